@@ -108,7 +108,12 @@ impl Layer {
                 machine = twin;
             }
         }
-        self.index_of_rank.get(&offline.ranker.rank(loads)?).map(|index| *index as usize)
+        self.index_of(offline.ranker.rank(loads)?).map(|index| index as usize)
+    }
+
+    #[inline]
+    pub(super) fn index_of(&self, rank: u64) -> Option<u32> {
+        self.index_of_rank.get(&rank).copied()
     }
 
     /// The member of `set` with the best score.

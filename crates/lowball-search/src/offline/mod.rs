@@ -3,6 +3,8 @@
 //! The vectors with one total form a *layer*, and a set of them is a set of bits. Sending an item maps a set to its
 //! image in a later layer.
 
+mod adjacency;
+mod image;
 mod layer;
 mod links;
 
@@ -11,6 +13,7 @@ use std::sync::OnceLock;
 use lowball_model::InputError;
 use smallvec::SmallVec;
 
+pub(crate) use self::image::Image;
 pub(crate) use self::layer::Layer;
 use self::links::Links;
 use crate::Stop;
@@ -126,7 +129,7 @@ impl Passage<'_> {
                 rises.inspect(|size| bits::unite_raised(&mut image, set, *size));
                 bits::intersect(&mut image, &self.to.all);
             }
-            Route::Table(links) => links.forward.spread(set, &mut image),
+            Route::Table(links) => links.forward.reach(&links.backward, set, &mut image),
         }
         image
     }
@@ -140,7 +143,7 @@ impl Passage<'_> {
                 rises.inspect(|size| bits::unite_lowered(sources, targets, *size));
                 bits::intersect(sources, &self.from.all);
             }
-            Route::Table(links) => links.backward.spread(targets, sources),
+            Route::Table(links) => links.backward.reach(&links.forward, targets, sources),
         }
     }
 

@@ -3,16 +3,15 @@
 use std::sync::atomic::Ordering;
 
 use super::{Depth, Expansion, Halt, Loss, Move, Node, UNLIMITED, Verdict, Win, Worker};
-use crate::bits::{self, Bits};
+use crate::bits;
 use crate::game::Payoff;
-use crate::offline::{Layer, Passage, Vectors};
+use crate::offline::{Image, Layer, Vectors};
 use crate::techniques::Technique;
 
 /// A move in a state.
 struct Attempt<'a> {
     step: Move<'a>,
-    passage: Passage<'a>,
-    image: Bits,
+    image: Image<'a>,
     /// The items that may follow it.
     below: Depth,
 }
@@ -21,7 +20,7 @@ impl Attempt<'_> {
     /// The move fails from every vector whose image misses what the refutation needed.
     #[inline]
     fn add_failure(&self, loss: &mut Loss, refutation: &Loss) {
-        self.passage.add_preimage(&refutation.needed, &mut loss.needed);
+        self.image.passage.add_preimage(&refutation.needed, &mut loss.needed);
         loss.depth = loss.depth.min(refutation.depth.saturating_add(1));
     }
 }
@@ -66,16 +65,16 @@ impl<'a> Worker<'a> {
             _ => depth.saturating_sub(1),
         };
         // Every move is looked up before any is searched.
-        let mut open = Vec::new();
+        let (mut open, members) = (Vec::new(), bits::count(set));
         for step in expansion.moves() {
             self.work += 8 + set.len() as u64;
             // In a large layer even one move takes a while, as its table may have to be built.
             self.spend(set.len() as u64 / 256)?;
             let passage = self.solver.offline.passage(layer, step.item)?;
-            let attempt = Attempt { step, passage, image: passage.image(set), below };
-            if let Some(refutation) = self.known_refutation(&attempt) {
+            let mut attempt = Attempt { step, image: Image::new(passage, set, members), below };
+            if let Some(refutation) = self.known_refutation(&mut attempt) {
                 attempt.add_failure(&mut loss, &refutation);
-            } else if bits::is_empty(&attempt.image) {
+            } else if attempt.image.is_empty() {
                 passage.add_preimage(&passage.to.all, &mut loss.needed);
             } else if self.is_known_to_win(&attempt) {
                 open = vec![attempt];
@@ -86,8 +85,8 @@ impl<'a> Worker<'a> {
         }
         for polite in [true, false] {
             let mut deferred = Vec::new();
-            for attempt in open {
-                match self.try_move(node, set, &attempt, polite && self.in_company) {
+            for mut attempt in open {
+                match self.try_move(node, set, &mut attempt, polite && self.in_company) {
                     Ok(Verdict::Won(win)) => return Ok(Verdict::Won(win)),
                     Ok(Verdict::Lost(refutation)) => attempt.add_failure(&mut loss, &refutation),
                     Err(Halt::Waiting) if self.frontier.as_ref().is_none_or(|frontier| frontier.forks >= 0) => {
@@ -105,25 +104,27 @@ impl<'a> Worker<'a> {
     }
 
     #[inline]
-    fn known_refutation(&self, attempt: &Attempt) -> Option<Loss> {
-        attempt.step.open.iter().find_map(|id| self.solver.node(*id).lessons.read().loss(&attempt.image, attempt.below))
+    fn known_refutation(&self, attempt: &mut Attempt) -> Option<Loss> {
+        let Attempt { step, image, below } = attempt;
+        step.open.iter().find_map(|id| self.solver.node(*id).lessons.read().loss_after(image, *below))
     }
 
     #[inline]
     fn is_known_to_win(&self, attempt: &Attempt) -> bool {
         let wins = |id: &u32| {
-            self.solver.node(*id).lessons.read().win(&attempt.image, attempt.below, self.solver.threshold).is_some()
+            self.solver.node(*id).lessons.read().is_won_after(&attempt.image, attempt.below, self.solver.threshold)
         };
         attempt.step.open.iter().all(wins)
     }
 
     /// A win from `node` if every reply loses, or else the loss that follows one reply. A `polite` worker leaves
     /// alone the replies that another thread is busy with.
-    fn try_move(&mut self, node: &Node, set: &[u64], attempt: &Attempt, polite: bool) -> Result<Verdict, Halt> {
-        let Attempt { step, passage, image, below } = attempt;
+    fn try_move(&mut self, node: &Node, set: &[u64], attempt: &mut Attempt, polite: bool) -> Result<Verdict, Halt> {
         if let Some(refutation) = self.known_refutation(attempt) {
             return Ok(Verdict::Lost(refutation));
         }
+        let Attempt { step, image, below } = attempt;
+        let (passage, image) = (image.passage, image.whole());
         let (mut used, mut payoff, mut depth, mut waiting) = (Vectors::new(), Payoff::INFINITE, 0, false);
         for id in step.open {
             let reply = self.solver.node(*id);

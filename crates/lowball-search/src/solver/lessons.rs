@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use crate::bits::{self, Bits};
 use crate::game::{ItemIndex, Payoff, Threshold};
 use crate::meter::BLOCK_OVERHEAD;
-use crate::offline::Vectors;
+use crate::offline::{Image, Vectors};
 
 /// How many more items the adversary may send.
 pub(crate) type Depth = u16;
@@ -52,8 +52,8 @@ pub(super) struct Lessons {
 
 impl Win {
     #[inline]
-    fn holds(&self, set: &[u64], depth: Depth, threshold: Threshold) -> bool {
-        self.used.iter().all(|vector| bits::contains(set, *vector as usize))
+    fn holds(&self, is_reached: impl Fn(usize) -> bool, depth: Depth, threshold: Threshold) -> bool {
+        self.used.iter().all(|vector| is_reached(*vector as usize))
             && self.depth <= depth
             && threshold.is_met(self.payoff)
     }
@@ -81,7 +81,26 @@ impl Lessons {
     /// The shallowest win that holds.
     #[inline]
     pub fn win(&self, set: &[u64], depth: Depth, threshold: Threshold) -> Option<&Win> {
-        self.wins.iter().find(|win| win.holds(set, depth, threshold))
+        self.wins.iter().find(|win| win.holds(|vector| bits::contains(set, vector), depth, threshold))
+    }
+
+    /// Like [`Self::loss`], for a set that may not have been worked out.
+    #[inline]
+    pub fn loss_after(&self, image: &mut Image, depth: Depth) -> Option<Loss> {
+        for record in self.losses.chunks_exact(1 + image.passage.to.all.len()) {
+            if let Some(set) = image.known() {
+                return self.loss(set, depth);
+            }
+            if record[0] as Depth >= depth && image.misses(&record[1..], (record[0] >> 16) as u32) {
+                return Some(read_loss(record));
+            }
+        }
+        None
+    }
+
+    #[inline]
+    pub fn is_won_after(&self, image: &Image, depth: Depth, threshold: Threshold) -> bool {
+        self.wins.iter().any(|win| win.holds(|vector| image.contains(vector), depth, threshold))
     }
 
     pub fn add(&mut self, verdict: &Verdict) {
