@@ -6,7 +6,7 @@ use lowball_exact::Real;
 use lowball_model::{Grade, InputError, Item, Model, Objective};
 
 /// The most steps in the total of a play.
-const MAX_STEPS: i64 = 10_000;
+pub(crate) const MAX_STEPS: i64 = 10_000;
 
 /// The sizes that a model allows on a grid. Every amount is in steps of 1/`steps`.
 #[derive(Clone, Debug, PartialEq, Eq)]

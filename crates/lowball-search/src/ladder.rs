@@ -2,12 +2,16 @@
 
 use lowball_model::{InputError, Model};
 
+use crate::grid::MAX_STEPS;
+use crate::run::Fault;
 use crate::{Grid, Options, Outcome, coarsest_grid, run};
 
 /// Every multiple of `coarsest` up to 24 times it, and then ever sparser ones with many divisors.
 fn rungs(coarsest: u32) -> impl Iterator<Item = u32> {
     let next = |multiple: &u32| Some(multiple + if *multiple < 24 { 1 } else { 6 * (1 + multiple / 60) });
-    std::iter::successors(Some(1), next).map(move |multiple| multiple * coarsest).take_while(|steps| *steps <= 10_000)
+    std::iter::successors(Some(1), next)
+        .map(move |multiple| multiple * coarsest)
+        .take_while(|steps| i64::from(*steps) <= MAX_STEPS)
 }
 
 pub(crate) fn climb(model: &Model, options: &Options) -> Result<Outcome, InputError> {
@@ -19,10 +23,13 @@ pub(crate) fn climb(model: &Model, options: &Options) -> Result<Outcome, InputEr
         // The effort never leaves the user without any answer.
         let allowed = if best.is_some() { &timed } else { options };
         let grid = Grid::new(model, steps, options.max_total.as_ref());
-        let outcome = match grid.and_then(|grid| run::on_grid(model, grid, allowed, ratio)) {
+        let outcome = match grid.map_err(Fault::Grid).and_then(|grid| run::on_grid(model, grid, allowed, ratio)) {
             Ok(outcome) => outcome,
-            Err(error) if timed.limits.check().is_err() && best.is_none() => return Err(refusal.unwrap_or(error)),
-            Err(error) => {
+            Err(Fault::Bug(error)) => return Err(error),
+            Err(Fault::Grid(error)) if timed.limits.check().is_err() && best.is_none() => {
+                return Err(refusal.unwrap_or(error));
+            }
+            Err(Fault::Grid(error)) => {
                 refusal.get_or_insert(error);
                 continue;
             }

@@ -17,13 +17,28 @@ use crate::solver::{Solver, Verdict, Win};
 use crate::threads::with_threads;
 use crate::{Grid, Options, Outcome, Stop};
 
+/// Why a grid gave no outcome.
+pub(crate) enum Fault {
+    /// The game does not fit this grid, though it may fit another.
+    Grid(InputError),
+    /// The checker rejected the search's strategy. Going on to another grid would hide that.
+    Bug(InputError),
+}
+
+impl From<InputError> for Fault {
+    fn from(error: InputError) -> Self {
+        Self::Grid(error)
+    }
+}
+
+impl From<Fault> for InputError {
+    fn from((Fault::Grid(error) | Fault::Bug(error)): Fault) -> Self {
+        error
+    }
+}
+
 /// Searches one grid. With `to_beat`, a strategy counts only if it forces more than that.
-pub(crate) fn on_grid(
-    model: &Model,
-    grid: Grid,
-    options: &Options,
-    to_beat: Option<&Ratio>,
-) -> Result<Outcome, InputError> {
+pub(crate) fn on_grid(model: &Model, grid: Grid, options: &Options, to_beat: Option<&Ratio>) -> Result<Outcome, Fault> {
     let game = Game::new(model, grid, options.techniques)?;
     options.progress.grid.store(game.grid.steps, Ordering::Relaxed);
     let first = match (&options.target, to_beat) {
@@ -31,10 +46,10 @@ pub(crate) fn on_grid(
         (None, Some(ratio)) => game.threshold(ratio, true)?,
         (None, None) => Threshold::at_least(Payoff::ZERO),
     };
-    with_threads(&game.grid, options.threads, |parallel| play(&game, options, first, parallel))
+    with_threads(&game.grid, options.threads, |parallel| Ok(play(&game, options, first, parallel)))?
 }
 
-fn play(game: &Game, options: &Options, first: Threshold, parallel: bool) -> Result<Outcome, InputError> {
+fn play(game: &Game, options: &Options, first: Threshold, parallel: bool) -> Result<Outcome, Fault> {
     let meter = Meter::new(options.limits.memory());
     let mut solver = Solver::new(game, &meter, options, first, parallel)?;
     let mut saver = options.checkpoint.as_ref().map(|settings| Saver::resume(settings, &mut solver)).transpose()?;
@@ -47,15 +62,15 @@ fn play(game: &Game, options: &Options, first: Threshold, parallel: bool) -> Res
     let positions = scouting + solver.expanded();
     let certificate = match best {
         Some(win) => scribe.write_down(&mut solver, &win, &mut stop)?,
-        None if stop.is_none() && first == Threshold::at_least(Payoff::ZERO) => return Err(unplayable(game)),
+        None if stop.is_none() && first == Threshold::at_least(Payoff::ZERO) => return Err(unplayable(game).into()),
         None => scribe.into_reserve(),
     };
     drop(solver);
     let proof = certificate.map(Certificate::check).transpose().map_err(|error| match error {
-        CheckError::Malformed(error) => error,
-        rejected => {
-            InputError::new(format!("the search's strategy fails the checker, which is a bug in lowball: {rejected}"))
-        }
+        CheckError::Malformed(error) => Fault::Grid(error),
+        rejected => Fault::Bug(InputError::new(format!(
+            "the search's strategy fails the checker, which is a bug in lowball: {rejected}"
+        ))),
     })?;
     Ok(Outcome { proof, grid: game.grid.clone(), stop, grids_solved: Vec::new(), positions })
 }
@@ -77,7 +92,7 @@ fn climb(
     let mut best = solver.known_win(&start.position, &start.set, resumed).filter(|_| options.target.is_none());
     loop {
         let due = saver.as_ref().and_then(|saver| saver.due);
-        let pause = || due.is_some_and(|due| Instant::now() > due);
+        let pause = |_: &Solver| due.is_some_and(|due| Instant::now() > due);
         let verdict = match &mut coordinator {
             Some(coordinator) => coordinator.solve(solver, &pause),
             None => solver.solve(&start, &pause),
