@@ -46,6 +46,12 @@ impl Model {
         &self.machines
     }
 
+    /// For each machine, the nearest one before it with the same grade and speed.
+    pub fn earlier_twins(&self) -> Vec<Option<usize>> {
+        let machines = &self.machines;
+        (0..machines.len()).map(|i| (0..i).rfind(|&j| machines[j] == machines[i])).collect()
+    }
+
     /// What the algorithm knows in advance.
     pub fn promises(&self) -> &Promises {
         &self.promises

@@ -57,6 +57,11 @@ pub struct ModelSpec {
 }
 
 impl ModelSpec {
+    /// The keys that state a problem, apart from `total-of`, which has a text for each grade.
+    pub fn problem_keys() -> impl Iterator<Item = &'static str> {
+        KEYS.into_iter().filter(|key| !matches!(*key, "total-of" | "grid" | "max-total"))
+    }
+
     /// Reads flags as a shell would pass them: `--objective makespan --machines 3 --decreasing`.
     pub fn from_flags(flags: &str) -> Result<Self, InputError> {
         let mut spec = Self::default();

@@ -10,23 +10,6 @@ use lowball_model::{InputError, Model, ModelSpec};
 use crate::range::{Range, values_text};
 use crate::script::is_built_in;
 
-/// The keys that state a problem, apart from `total-of`.
-const MODEL_KEYS: [&str; 13] = [
-    "objective",
-    "machines",
-    "grades",
-    "speeds",
-    "min-size",
-    "max-size",
-    "largest",
-    "largest-grade",
-    "total",
-    "optimum",
-    "decreasing",
-    "buffer",
-    "rearrange",
-];
-
 /// One model for each value of some parameters.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -104,7 +87,7 @@ impl Family {
             let mut names = split_list(text).into_iter().flat_map(expression).flat_map(|part| part.names());
             names.any(|name| self.quantities.iter().any(|quantity| quantity.name == name))
         };
-        for key in MODEL_KEYS.into_iter().filter(|key| !matches!(*key, "objective" | "decreasing")) {
+        for key in ModelSpec::problem_keys().filter(|key| !matches!(*key, "objective" | "decreasing")) {
             if let Some(text) = self.model.get(key).filter(|text| uses_quantity(text)) {
                 spec.set(key, &expand(text)?)?;
             }
@@ -159,7 +142,7 @@ impl Family {
 impl fmt::Display for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let spec = self.expanded_model().unwrap_or_else(|_| self.model.clone());
-        let keys = MODEL_KEYS.into_iter().filter_map(|key| Some((key, spec.get(key)?.to_owned())));
+        let keys = ModelSpec::problem_keys().filter_map(|key| Some((key, spec.get(key)?.to_owned())));
         let totals = spec.totals_of().map(|(grade, text)| ("total-of", format!("{grade}={text}")));
         let flags = keys.chain(totals).map(|(key, text)| match (key, text.as_str()) {
             ("decreasing", "true") => format!("--{key}"),

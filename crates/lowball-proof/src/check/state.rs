@@ -35,9 +35,7 @@ pub(super) struct Rules<'a> {
 
 impl<'a> Rules<'a> {
     pub fn new(model: &'a Model, ledger: Ledger) -> Self {
-        let machines = model.machines();
-        let earlier_twin = (0..machines.len()).map(|i| (0..i).rfind(|&j| machines[j] == machines[i])).collect();
-        Self { model, ledger, earlier_twin }
+        Self { model, ledger, earlier_twin: model.earlier_twins() }
     }
 
     pub fn start(&self) -> State {

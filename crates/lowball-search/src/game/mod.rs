@@ -83,7 +83,7 @@ impl Game {
             objective,
             machines: machines.len(),
             classes: model.identical_machines(),
-            earlier_twin: (0..machines.len()).map(|i| (0..i).rfind(|&j| machines[j] == machines[i])).collect(),
+            earlier_twin: model.earlier_twins(),
             max_total: grid.max_total as Amount,
             layout: position::Layout::new(model, &grid, items.len()),
             items,
