@@ -6,6 +6,7 @@ import json
 import os
 import shlex
 import signal
+import statistics
 import subprocess
 import tempfile
 import threading
@@ -126,28 +127,41 @@ def grids(options: argparse.Namespace) -> None:
         row(grid, len(runs), median, slowest, memory, f"`{runs[-1][1]}`")
 
 
+def on_two_ranks(options: argparse.Namespace, command: list[str]) -> dict[str, list[str]]:
+    return {"2 ranks": [*shlex.split(options.mpirun), "-n", "2", *command]} if options.mpirun else {}
+
+
 def parallel(options: argparse.Namespace) -> None:
-    """One thread, two threads and, with --mpirun, two ranks of one thread."""
-    row = table("Search", "Run", "Wall time", "Speed-up", "Subgames")
-    for bins, grid, load in [(3, 120, 164), (4, 44, 60), (6, 19, 26)]:
-        flags = f"{stretching(bins, grid, load)} --threads"
-        commands = {"1 thread": search(options, f"{flags} 1"), "2 threads": search(options, f"{flags} 2")}
-        if options.mpirun:
-            commands["2 ranks"] = [*shlex.split(options.mpirun), "-n", "2", *commands["1 thread"]]
-        runs = {name: measure(options, command) for name, command in commands.items()}
-        for name, run in runs.items():
-            subgames = "" if run.timed_out else json.loads(run.output)["subgames"] or ""
-            row(f"{bins}, {load}/{grid}", name, f"{run.wall:.1f} s", f"{runs['1 thread'].wall / run.wall:.2f}", subgames)
+    """Two threads and, with --mpirun, two ranks of one thread, each against the one-thread run of the same round."""
+    row = table("Search", "Run", "Wall time", "Speed-up", "Least", "Most", "Positions", "Subgames")
+    for bins, grid, load in [(3, 120, 164), (6, 19, 26), (5, 33, 45)]:
+        alone, shared = (search(options, f"{stretching(bins, grid, load)} --threads {count}") for count in (1, 2))
+        commands = {"1 thread": alone, **on_two_ranks(options, alone), "2 threads": shared}
+        rounds = [
+            {name: run_once(command, options.patience) for name, command in commands.items()}
+            for _ in range(options.repeat)
+        ]
+        if any(run.timed_out for runs in rounds for run in runs.values()):
+            raise SystemExit(f"{bins} bins, {load}/{grid} needs more --patience")
+        for name in commands:
+            gains = sorted(runs["1 thread"].wall / runs[name].wall for runs in rounds)
+            middle = sorted((runs[name] for runs in rounds), key=lambda run: run.wall)[len(rounds) // 2]
+            answer = json.loads(middle.output)
+            spread = (f"{gain:.2f}" for gain in (statistics.median(gains), gains[0], gains[-1]))
+            effort = (answer["positions"], answer["subgames"] or "")
+            row(f"{bins}, {load}/{grid}", name, f"{middle.wall:.1f} s", *spread, *effort)
 
 
 def memory(options: argparse.Namespace) -> None:
-    """The peak memory of one search under ever tighter limits."""
-    row = table("Limit", "Peak", "CPU time", "Complete")
+    """The peak memory of one search under ever tighter limits. With --mpirun, also that of the larger of two ranks."""
+    row = table("Limit", "Run", "Peak", "Wall time", "Complete")
     flags = "--objective early-work --grades 1,2 --largest 31/120 --largest-grade 1 --grid 120 --threads 1"
     for limit in [4096, 64, 48]:
-        run = measure(options, search(options, f"{flags} --memory-limit {limit}M"))
-        complete = not run.timed_out and json.loads(run.output)["complete"]
-        row(f"{limit} MiB", f"{run.mebibytes:.0f} MiB", f"{run.cpu:.1f} s", "yes" if complete else "no")
+        alone = search(options, f"{flags} --memory-limit {limit}M")
+        for name, command in {"1 thread": alone, **on_two_ranks(options, alone)}.items():
+            run = measure(options, command)
+            complete = not run.timed_out and json.loads(run.output)["complete"]
+            row(f"{limit} MiB", name, f"{run.mebibytes:.0f} MiB", f"{run.wall:.1f} s", "yes" if complete else "no")
 
 
 def main() -> None:
@@ -159,9 +173,11 @@ def main() -> None:
     parser.add_argument("--bohm", help="Böhm's binaries, one per instance, as in 'bin/search-{bins}-{grid}-{load}'")
     parser.add_argument("--mpirun", help="the MPI launcher, with any flags; lowball must have the mpi feature")
     parser.add_argument("--patience", type=float, default=120, help="seconds after which a run is killed")
-    parser.add_argument("--repeat", type=int, default=3, help="runs of each short command")
+    parser.add_argument("--repeat", type=int, default=3, help="runs of each short command, and rounds of `parallel`")
     parser.add_argument("--stride", type=int, default=17, help="on grid 120, try every n-th β")
     options = parser.parse_args()
+    # After an exit code of 1, which only says that a target is out of reach, Open MPI would sleep for two seconds.
+    os.environ.setdefault("OMPI_MCA_odls_base_sigkill_timeout", "0")
     benchmarks[options.benchmark](options)
 
 

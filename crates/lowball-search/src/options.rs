@@ -32,7 +32,7 @@ pub struct Options {
     pub progress: Arc<Progress>,
     /// Saves the search as it goes, and resumes it. It needs a `grid`.
     pub checkpoint: Option<Checkpoint>,
-    /// Other processes that do the work, each running [`assist`](crate::assist). It needs a `grid`.
+    /// Other processes that share the work, each running [`assist`](crate::assist). It needs a `grid`.
     pub team: Option<Arc<Team>>,
     #[doc(hidden)]
     pub techniques: Techniques,

@@ -45,7 +45,7 @@ pub(crate) fn scout(
         let (game, meter) = (game.with_stride(stride)?, Meter::new(options.limits.memory()));
         let mut solver = Solver::new(&game, &meter, options, threshold, parallel)?;
         let mut last = None;
-        while let Ok(Some(Verdict::Won(win))) = solver.start().and_then(|start| solver.solve(&start, &|| false)) {
+        while let Ok(Some(Verdict::Won(win))) = solver.start().and_then(|start| solver.solve(&start, &|_| false)) {
             threshold = Threshold::above(win.payoff);
             solver.set_threshold(threshold);
             last = Some(win);

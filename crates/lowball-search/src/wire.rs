@@ -9,6 +9,15 @@ use crate::solver::{Loss, Solver, State, UNLIMITED, Verdict, Win};
 const END: u8 = 0;
 const LOSS: u8 = 1;
 const WIN: u8 = 2;
+/// Results in the relaxed game, which only messages carry.
+const SAFE: u8 = 3;
+const UNSAFE: u8 = 4;
+
+/// What is known about a position.
+pub(crate) enum Record {
+    Lesson(Verdict),
+    Safety(bool),
+}
 
 pub(crate) fn invalid(what: &str) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, what)
@@ -42,6 +51,10 @@ pub(crate) trait Encode: Write {
                 numbers.into_iter().try_for_each(|number: u32| self.write_all(&number.to_le_bytes()))
             }
         }
+    }
+
+    fn put_safety(&mut self, position: &Position, safe: bool) -> io::Result<()> {
+        self.write_all(&[if safe { SAFE } else { UNSAFE }]).and_then(|()| self.put_state(position, &[]))
     }
 
     fn end_lessons(&mut self) -> io::Result<()> {
@@ -81,13 +94,13 @@ pub(crate) trait Decode: Read {
         }
     }
 
-    /// The next lesson, or `None` at the end of the list.
-    fn get_lesson(&mut self, solver: &Solver) -> io::Result<Option<(Position, Verdict)>> {
+    /// The next record, or `None` at the end of the list.
+    fn get_record(&mut self, solver: &Solver) -> io::Result<Option<(Position, Record)>> {
         match self.array()? {
             [END] => Ok(None),
-            [LOSS] => self
-                .get_state(solver)
-                .map(|state| Some((state.position, Verdict::Lost(Loss { needed: state.set, depth: UNLIMITED })))),
+            [LOSS] => self.get_state(solver).map(|state| {
+                Some((state.position, Record::Lesson(Verdict::Lost(Loss { needed: state.set, depth: UNLIMITED }))))
+            }),
             [WIN] => {
                 let position = self.get_position(solver.game)?;
                 let payoff = Payoff { top: self.number()?, bottom: self.number()? };
@@ -97,15 +110,18 @@ pub(crate) trait Decode: Read {
                 if depth > solver.game.max_total.into() || item as usize >= solver.game.items.len() {
                     return Err(invalid("a win is not one of this game"));
                 }
-                Ok(Some((position, Verdict::Won(Win { used, payoff, depth: depth as u16, item: item as u16 }))))
+                let win = Win { used, payoff, depth: depth as u16, item: item as u16 };
+                Ok(Some((position, Record::Lesson(Verdict::Won(win)))))
             }
+            [kind @ (SAFE | UNSAFE)] => Ok(Some((self.get_position(solver.game)?, Record::Safety(kind == SAFE)))),
             _ => Err(invalid("a record has an unknown kind")),
         }
     }
 
     /// Adds a list of lessons to the table, which is thinned if it fills up.
     fn learn_lessons(&mut self, solver: &mut Solver) -> io::Result<()> {
-        while let Some((position, verdict)) = self.get_lesson(solver)? {
+        while let Some((position, record)) = self.get_record(solver)? {
+            let Record::Lesson(verdict) = record else { return Err(invalid("a record is not a lesson")) };
             solver.learn(solver.node(solver.node_for(&position)), &verdict);
             solver.keep_within_memory()?;
         }

@@ -1,17 +1,19 @@
 //! Limits, checkpoints and teams change how a search runs, never what it finds.
 
 mod common;
+#[path = "common/team.rs"]
+mod team;
 
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::mpsc::channel;
 use std::time::Duration;
 
 use common::{answer, setup, stretching};
-use lowball_search::{Checkpoint, Options, Outcome, Stop, Team, assist, search};
+use lowball_search::{Checkpoint, Options, Outcome, Stop, search};
+use team::search_in_team;
 
 const GRADED: &str = "--objective extensible --grades 1,2 --largest 2/3 --largest-grade 2 --grid 24";
 const BUFFERED: &str = "--objective makespan --grades 1,2 --buffer 1 --grid 8";
+const CRAMPED: &str = "--objective early-work --grades 1,2 --largest 13/60 --largest-grade 1 --grid 60";
 const SMALL: &str = "--objective makespan --grades 1,2,2 --total-of 1=1/2 --grid 4 --max-total 3";
 
 fn with_checkpoint(flags: &str, folder: &Path) -> Result<Outcome, String> {
@@ -43,7 +45,7 @@ fn an_interrupt_leaves_a_proved_bound() {
 
 #[test]
 fn a_small_table_takes_longer_to_the_same_answer() {
-    let (model, mut options) = setup("--objective early-work --grades 1,2 --largest 13/60 --largest-grade 1 --grid 60");
+    let (model, mut options) = setup(CRAMPED);
     let roomy = search(&model, &options).unwrap();
     options.limits = options.limits.with_memory(20 << 20);
     let cramped = search(&model, &options).unwrap();
@@ -115,19 +117,27 @@ fn a_team_finds_what_one_process_does() {
     for ((flags, expected), members) in games.into_iter().zip([3, 2, 4, 1]) {
         let (model, alone) = setup(&flags);
         let expected = if expected.is_empty() { answer(&search(&model, &alone).unwrap()) } else { expected.into() };
-        let (outboxes, inboxes): (Vec<_>, Vec<_>) = (0..members).map(|_| channel()).unzip();
-        let (replies, inbox) = channel();
-        std::thread::scope(|scope| {
-            for (index, inbox) in inboxes.into_iter().enumerate() {
-                let (model, alone, replies) = (&model, &alone, &replies);
-                scope.spawn(move || assist(model, alone, inbox, &|reply| drop(replies.send((index, reply)))).unwrap());
-            }
-            let mut options = alone.clone();
-            // With no time for a subgame, nearly all are split.
-            let team = Arc::new(Team::new(outboxes, inbox, Duration::ZERO));
-            options.team = Some(team.clone());
-            assert_eq!(answer(&search(&model, &options).unwrap()), expected, "{flags}");
-            assert!(team.subgames().len() > 2 * members);
-        });
+        let (outcome, subgames) = search_in_team(&model, &alone, members, Duration::ZERO).unwrap();
+        assert_eq!(answer(&outcome), expected, "{flags}");
+        assert!(subgames > 2 * members);
     }
+}
+
+#[test]
+fn a_team_with_small_tables_finds_the_same_answer() {
+    let (model, mut options) = setup(CRAMPED);
+    let expected = answer(&search(&model, &options).unwrap());
+    options.limits = options.limits.with_memory(20 << 20);
+    let (outcome, _) = search_in_team(&model, &options, 2, Duration::from_millis(5)).unwrap();
+    assert_eq!(answer(&outcome), expected);
+}
+
+#[test]
+fn a_team_leaves_a_checkpoint_that_one_process_resumes() {
+    let folder = tempfile::tempdir().unwrap();
+    let (model, mut options) = setup(GRADED);
+    options.checkpoint = Some(Checkpoint::new(folder.path(), Duration::from_millis(1)));
+    search_in_team(&model, &options, 2, Duration::ZERO).unwrap();
+    let resumed = with_checkpoint(GRADED, folder.path()).unwrap();
+    assert_eq!((answer(&resumed).as_str(), resumed.positions), ("63/55", 0));
 }

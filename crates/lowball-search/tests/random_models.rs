@@ -1,6 +1,10 @@
 //! The engine against plain minimax, on seeded random models.
 
 mod plain;
+#[path = "common/team.rs"]
+mod team;
+
+use std::time::Duration;
 
 use fastrand::Rng;
 use lowball_exact::{Ratio, Real};
@@ -59,6 +63,8 @@ fn compare(seeds: std::ops::Range<u64>) {
         compared += 1;
         let Some(Ratio::Finite(value)) = expected.filter(|value| *value > Real::ONE.into()) else { continue };
         interesting += 1;
+        let (shared, _) = team::search_in_team(&model, &options, random.usize(1..=3), Duration::ZERO).unwrap();
+        assert_eq!(shared.proof.unwrap().ratio().finite(), Some(&value), "{game}, in a team");
         for (target, reachable) in [(value.clone(), true), (value + Real::fraction(1, 1_000_000_000), false)] {
             options.target = Some(target.into());
             assert_eq!(search(&model, &options).unwrap().proof.is_some(), reachable, "{game}");

@@ -1,66 +1,67 @@
-//! Keeps the members busy with the subgames that the top of the tree needs most.
+//! Keeps the members, and this process too, busy with the subgames that the top of the tree needs most.
 
-use std::collections::VecDeque;
-use std::io;
-use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::{CANCEL, CANCELLED, OUT_OF_MEMORY, Subgame, TASK, TOO_HARD, Team};
+use super::message::{self, CANCEL, Report, Status};
+use super::relay::Relay;
+use super::{Subgame, Team};
 use crate::Stop;
-use crate::game::Threshold;
-use crate::solver::{Frontier, Halt, Solver, State, Thinning, UNLIMITED, Verdict, Worker};
-use crate::wire::{Decode, Encode};
+use crate::solver::{Frontier, Halt, Pause, Solver, State, Thinning, UNLIMITED, Verdict, Worker};
 
-/// How long the coordinator waits for a reply before it looks at the limits again.
+/// How long the coordinator waits for a message before it looks at the limits again.
 const PATIENCE: Duration = Duration::from_millis(50);
-/// The most bytes of lessons that go with a task. A member that misses some only has to find them itself.
-const MAX_NEWS: usize = 8 << 20;
-
 /// The most levels at which a survey looks past the first open move.
 const MAX_FORKS: usize = 32;
+/// A survey lists more than the team can take, so that a task is cancelled only once it has fallen well behind.
+const SPARE_SUBGAMES: usize = 16;
+/// While some process has nothing to do, a slice is this much shorter.
+const HURRY: u32 = 16;
 
 struct Task {
     state: State,
-    threshold: Threshold,
     chain: Duration,
+    started: Instant,
+    slice: Duration,
     cancelled: bool,
-}
-
-#[derive(Default)]
-struct Member {
-    task: Option<Task>,
-    /// How many batches of news there were when it last got a task.
-    heard: usize,
 }
 
 pub(crate) struct Coordinator<'a> {
     team: &'a Team,
-    members: Vec<Member>,
+    relay: Mutex<Relay<'a>>,
+    /// One for each member, and last this process's own.
+    tasks: Vec<Option<Task>>,
     frontier: Frontier,
-    /// The latest batches of lessons, each with its author, and the number of batches ever.
-    news: VecDeque<(usize, Vec<u8>)>,
-    batches: usize,
-    /// For each subgame waiting for a member, the chain of work that led to it.
+    /// For each subgame waiting for a process, the chain of work that led to it.
     chains: FxHashMap<State, Duration>,
     last_chain: Duration,
 }
 
 impl<'a> Coordinator<'a> {
     pub fn new(team: &'a Team) -> Self {
-        let members = team.outboxes.iter().map(|_| Member::default()).collect();
-        let (frontier, news, chains, last_chain) = Default::default();
-        Self { team, members, frontier, news, batches: 0, chains, last_chain }
+        let tasks = (0..=team.outboxes.len()).map(|_| None).collect();
+        let (frontier, chains, last_chain) = Default::default();
+        Self { team, relay: Relay::new(team).into(), tasks, frontier, chains, last_chain }
     }
 
-    /// Like [`Solver::solve`] from the start, but the members do the work.
-    pub fn solve(&mut self, solver: &mut Solver, pause: &dyn Fn() -> bool) -> Result<Option<Verdict>, Stop> {
+    /// Like [`Solver::solve`] from the start, with the members' help.
+    pub fn solve(&mut self, solver: &mut Solver, pause: Pause) -> Result<Option<Verdict>, Stop> {
+        solver.journal = Some(Default::default());
+        let result = self.lead(solver, pause);
+        self.relay.get_mut().publish(solver);
+        solver.journal = None;
+        result
+    }
+
+    fn lead(&mut self, solver: &mut Solver, pause: Pause) -> Result<Option<Verdict>, Stop> {
         let start = solver.start()?;
         let mut thinning = Thinning::default();
         loop {
             match self.survey(solver, &start) {
                 Ok(verdict) => {
+                    // The next threshold has other hard subgames. With none wanted, every task is cancelled.
                     self.frontier = Frontier::default();
                     self.assign(solver);
                     return Ok(Some(verdict));
@@ -72,32 +73,25 @@ impl<'a> Coordinator<'a> {
                 Err(Halt::Limit(stop)) => return Err(stop),
                 Err(_) => self.assign(solver),
             }
-            let mut replies = Vec::new();
-            while replies.is_empty() {
+            loop {
+                let idle = self.tasks.last().is_some_and(Option::is_none);
+                let finished = self.work(solver, pause)?;
+                let reported = self.listen(solver, if idle { PATIENCE } else { Duration::ZERO })?;
                 solver.options.limits.check()?;
-                if pause() {
+                if pause(solver) {
                     return Ok(None);
                 }
-                let inbox = self.team.inbox.lock();
-                match inbox.recv_timeout(PATIENCE) {
-                    Ok(first) => replies.extend(std::iter::once(first).chain(inbox.try_iter())),
-                    Err(RecvTimeoutError::Timeout) => {}
-                    Err(RecvTimeoutError::Disconnected) => return Err(Stop::Cancelled),
+                if finished || reported {
+                    break;
                 }
             }
-            replies
-                .into_iter()
-                .try_for_each(|(member, reply)| self.receive(solver, member, &reply))
-                .map_err(|_| Stop::Memory)?;
         }
     }
 
     /// Lists first the subgames whose plays part soonest. Close relatives would learn the same lessons at once.
     fn survey(&mut self, solver: &Solver, start: &State) -> Result<Verdict, Halt> {
-        self.frontier.wanted.clear();
-        // More than the members can take, so that a task is cancelled only once it has fallen well behind.
-        self.frontier.enough = 2 * self.members.len() + 16;
-        for forks in 1..=self.frontier.split.len().clamp(1, MAX_FORKS) {
+        self.frontier.begin(2 * self.tasks.len() + SPARE_SUBGAMES);
+        for forks in 1..=self.frontier.top_size().clamp(1, MAX_FORKS) {
             self.frontier.forks = forks as i32;
             let mut worker = Worker::alone(solver);
             worker.frontier = Some(&mut self.frontier);
@@ -109,72 +103,102 @@ impl<'a> Coordinator<'a> {
         Err(Halt::Waiting)
     }
 
-    /// Cancels the tasks that are no longer wanted, and gives the idle members the most urgent ones.
+    /// Cancels the tasks that are no longer wanted, and gives the idle processes the most urgent ones.
     fn assign(&mut self, solver: &Solver) {
+        self.relay.get_mut().publish(solver);
         let wanted = std::mem::take(&mut self.frontier.wanted);
         self.chains =
             wanted.iter().map(|state| (state.clone(), *self.chains.get(state).unwrap_or(&self.last_chain))).collect();
         let mut open = self.chains.clone();
-        for (member, outbox) in self.members.iter_mut().zip(&self.team.outboxes) {
-            if let Some(task) = member.task.as_mut().filter(|task| !task.cancelled)
-                && (task.threshold != solver.threshold() || open.remove(&task.state).is_none())
-            {
-                task.cancelled = true;
-                drop(outbox.send(vec![CANCEL]));
+        for index in 0..self.tasks.len() {
+            if self.tasks[index].as_ref().is_some_and(|task| !task.cancelled && open.remove(&task.state).is_none()) {
+                self.cancel(index);
             }
         }
-        let idle: Vec<usize> = (0..self.members.len()).filter(|index| self.members[*index].task.is_none()).collect();
+        // This process comes first, so that an easy search needs no message.
+        let idle: Vec<usize> = (0..self.tasks.len()).rev().filter(|index| self.tasks[*index].is_none()).collect();
+        let slice = if open.len() < idle.len() { self.team.slice / HURRY } else { self.team.slice };
         for (index, state) in idle.into_iter().zip(wanted.into_iter().filter(|state| open.contains_key(state))) {
-            let task = Task { chain: open[&state], state, threshold: solver.threshold(), cancelled: false };
-            // A member that has gone shows as a closed inbox.
-            drop(self.message(index, &task).map(|message| self.team.outboxes[index].send(message)));
-            self.members[index] = Member { task: Some(task), heard: self.batches };
+            if let Some(outbox) = self.team.outboxes.get(index) {
+                // A member that has gone shows as a closed inbox.
+                drop(message::task(solver.threshold(), slice, &state).map(|message| outbox.send(message)));
+            }
+            self.tasks[index] =
+                Some(Task { chain: open[&state], state, started: Instant::now(), slice, cancelled: false });
         }
     }
 
-    fn message(&self, member: usize, task: &Task) -> io::Result<Vec<u8>> {
-        let mut message = vec![TASK];
-        message.put_threshold(task.threshold)?;
-        message.put(self.team.slice.as_micros() as u64)?;
-        message.put_state(&task.state.position, &task.state.set)?;
-        let unheard = self.news.iter().rev().take(self.batches - self.members[member].heard);
-        unheard.filter(|(author, _)| *author != member).for_each(|(_, lessons)| message.extend_from_slice(lessons));
-        Ok(message)
+    fn cancel(&mut self, index: usize) {
+        let Some(task) = self.tasks[index].as_mut() else { return };
+        task.cancelled = true;
+        let time = task.started.elapsed();
+        match self.team.outboxes.get(index) {
+            Some(outbox) => drop(outbox.send(vec![CANCEL])),
+            None => self.end(index, Status::Cancelled, time),
+        }
     }
 
-    fn receive(&mut self, solver: &mut Solver, member: usize, mut reply: &[u8]) -> io::Result<()> {
-        let task = self.members.get_mut(member).and_then(|member| member.task.take());
-        let (Some(task), [result]) = (task, reply.array()?) else { return Ok(()) };
-        if result == OUT_OF_MEMORY {
-            return Err(Stop::Memory.into());
+    /// Works on this process's task until it ends, which it returns, or something else needs attention.
+    fn work(&mut self, solver: &mut Solver, pause: Pause) -> Result<bool, Stop> {
+        let own = self.tasks.len() - 1;
+        let Some(task) = &self.tasks[own] else { return Ok(false) };
+        let (started, deadline, relay) = (task.started, task.started + task.slice, &self.relay);
+        let pause = |solver: &Solver| {
+            let now = Instant::now();
+            now > deadline || pause(solver) || relay.try_lock().is_some_and(|mut relay| relay.exchange(solver, now))
+        };
+        match solver.solve(&task.state, &pause)? {
+            Some(_) => self.end(own, Status::Solved, started.elapsed()),
+            None if Instant::now() > deadline => self.end(own, Status::TooHard, started.elapsed()),
+            None => return Ok(false),
         }
-        let time = Duration::from_micros(reply.number()?);
-        solver.count_expanded(reply.number()?);
+        Ok(true)
+    }
+
+    /// Takes in the messages that have come, or waits for one. Returns whether a task has ended.
+    fn listen(&mut self, solver: &mut Solver, mut patience: Duration) -> Result<bool, Stop> {
+        let mut ended = false;
+        for _ in 0..4 * self.tasks.len() {
+            let Some((member, message)) = self.relay.get_mut().receive(std::mem::take(&mut patience))? else { break };
+            ended |= self.take_in(solver, member, &message)?;
+        }
+        Ok(ended)
+    }
+
+    fn take_in(&mut self, solver: &mut Solver, member: usize, message: &[u8]) -> Result<bool, Stop> {
+        let ended = self.note_report(member, message);
+        self.relay.get_mut().take_in(solver, member, message).map_err(|_| Stop::Memory)?;
+        if ended == Some(Status::OutOfMemory) { Err(Stop::Memory) } else { Ok(ended.is_some()) }
+    }
+
+    /// The status with which a message ends its member's task, if it does.
+    fn note_report(&mut self, member: usize, message: &[u8]) -> Option<Status> {
+        let (report, _) = Report::read(message).ok().filter(|(report, _)| report.status != Status::Working)?;
+        self.end(member, report.status, report.time);
+        Some(report.status)
+    }
+
+    fn end(&mut self, index: usize, status: Status, time: Duration) {
+        let Some(task) = self.tasks.get_mut(index).and_then(Option::take) else { return };
+        let cancelled = task.cancelled || status == Status::Cancelled;
         self.last_chain = task.chain + time;
-        self.team.subgames.lock().push(Subgame {
-            time,
-            chain: self.last_chain,
-            cancelled: task.cancelled || result == CANCELLED,
-        });
-        if result == TOO_HARD && !task.cancelled {
-            self.frontier.split.insert(task.state);
+        self.team.subgames.lock().push(Subgame { time, chain: self.last_chain, cancelled });
+        if status == Status::TooHard && !cancelled {
+            self.frontier.split(task.state);
         }
-        // Thresholds only rise while members work, so their losses hold here even if they were for an earlier one.
-        self.news.push_back((member, reply.to_vec()));
-        self.batches += 1;
-        while self.news.iter().map(|(_, lessons)| lessons.len()).sum::<usize>() > MAX_NEWS {
-            self.news.pop_front();
-        }
-        reply.learn_lessons(solver)
     }
 }
 
 impl Drop for Coordinator<'_> {
-    /// Waits for every task to end, so that no reply reaches a later search and no member is left sending.
+    /// Waits for every task to end, so that no report reaches a later search and no member is left sending.
     fn drop(&mut self) {
-        let busy: Vec<usize> = (0..self.members.len()).filter(|index| self.members[*index].task.is_some()).collect();
-        busy.iter().for_each(|index| drop(self.team.outboxes[*index].send(vec![CANCEL])));
-        let (inbox, deadline) = (self.team.inbox.lock(), Instant::now() + 100 * PATIENCE);
-        busy.iter().for_each(|_| drop(inbox.recv_timeout(deadline.saturating_duration_since(Instant::now()))));
+        (0..self.tasks.len()).for_each(|index| self.cancel(index));
+        let deadline = Instant::now() + 100 * PATIENCE;
+        while self.tasks.iter().any(Option::is_some)
+            && let Ok(Some((member, message))) =
+                self.relay.get_mut().receive(deadline.saturating_duration_since(Instant::now()))
+        {
+            self.note_report(member, &message);
+        }
     }
 }

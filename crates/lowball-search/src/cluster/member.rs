@@ -1,55 +1,97 @@
-//! Solves the subgames that a coordinator sends.
+//! Solves the subgames that a coordinator sends, and trades news with it meanwhile.
 
 use std::io;
 use std::sync::mpsc::{Receiver, TryRecvError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use parking_lot::Mutex;
 
-use super::{CANCELLED, OUT_OF_MEMORY, SOLVED, TASK, TOO_HARD};
+use super::EXCHANGE_INTERVAL;
+use super::message::{NEWS, Report, Status, TASK, read_task};
 use crate::Stop;
 use crate::solver::Solver;
-use crate::wire::{Decode, Encode};
+use crate::wire::Decode;
 
-/// Answers each task with one reply, until the inbox is closed.
+/// A member's end of its channels.
+struct Line<'a> {
+    inbox: Receiver<Vec<u8>>,
+    reply: &'a (dyn Fn(Vec<u8>) + Sync),
+    heard: u64,
+    /// The solver's count of positions at the last report.
+    expanded: u64,
+    task_started: Instant,
+    next_exchange: Instant,
+    cancelled: bool,
+}
+
+/// Ends each task with one last report, until the inbox is closed.
 pub(crate) fn serve(solver: &mut Solver, inbox: Receiver<Vec<u8>>, reply: &(dyn Fn(Vec<u8>) + Sync)) {
-    solver.journal = Some(Mutex::default());
-    let inbox = Mutex::new(inbox);
-    loop {
-        let Ok(message) = inbox.lock().recv() else { return };
-        // Anything else is a cancellation that crossed the reply.
-        if let Some((&TASK, task)) = message.split_first() {
-            reply(work(solver, task, &inbox).unwrap_or_else(|_| vec![OUT_OF_MEMORY]));
+    solver.journal = Some(Default::default());
+    let now = Instant::now();
+    let line = Line { inbox, reply, heard: 0, expanded: 0, task_started: now, next_exchange: now, cancelled: false };
+    let mut line = Mutex::new(line);
+    while let Ok(message) = line.get_mut().inbox.recv() {
+        match message.split_first() {
+            Some((&TASK, task)) => {
+                (line.get_mut().task_started, line.get_mut().cancelled) = (Instant::now(), false);
+                let status = work(solver, task, &line).unwrap_or(Status::OutOfMemory);
+                line.get_mut().report(solver, status);
+            }
+            Some((&NEWS, news)) => {
+                line.get_mut().heard += news.len() as u64;
+                let theirs = (&*news).get_threshold().ok().filter(|theirs| *theirs > solver.threshold());
+                theirs.into_iter().for_each(|theirs| solver.set_threshold(theirs));
+                // A member that misses news only has to find those things itself.
+                drop(solver.hear_making_room(news));
+            }
+            // A cancellation that crossed the last report.
+            _ => {}
         }
     }
 }
 
-fn work(solver: &mut Solver, mut task: &[u8], inbox: &Mutex<Receiver<Vec<u8>>>) -> io::Result<Vec<u8>> {
-    let (started, expanded) = (Instant::now(), solver.expanded());
-    solver.set_threshold(task.get_threshold()?);
-    let slice = Duration::from_micros(task.number()?);
-    let state = task.get_state(solver)?;
-    while !task.is_empty() {
-        task.learn_lessons(solver)?;
-    }
+fn work(solver: &mut Solver, task: &[u8], line: &Mutex<Line>) -> io::Result<Status> {
+    let (slice, state) = read_task(task, solver)?;
     let deadline = Instant::now() + slice;
-    let cancelled = std::sync::atomic::AtomicBool::new(false);
-    // The only message that can come during a task is its cancellation.
-    let pause = || {
-        let message = inbox.try_lock().is_some_and(|inbox| inbox.try_recv() != Err(TryRecvError::Empty));
-        cancelled.fetch_or(message, std::sync::atomic::Ordering::Relaxed) || message || Instant::now() > deadline
+    let pause = |solver: &Solver| {
+        let now = Instant::now();
+        now > deadline || line.try_lock().is_some_and(|mut line| line.exchange(solver, now))
     };
-    let result = solver.solve(&state, &pause);
-    let mut reply = vec![match result {
-        Ok(Some(_)) => SOLVED,
-        Ok(None) if !cancelled.into_inner() => TOO_HARD,
-        Err(Stop::Memory) => OUT_OF_MEMORY,
-        _ => CANCELLED,
-    }];
-    reply.put(started.elapsed().as_micros() as u64)?;
-    reply.put(solver.expanded() - expanded)?;
-    let journal = solver.journal.as_mut().map(|journal| std::mem::take(journal.get_mut())).unwrap_or_default();
-    let verdict = result.ok().flatten().map(|verdict| (state.position, verdict));
-    journal.iter().chain(&verdict).try_for_each(|(position, verdict)| reply.put_lesson(position, verdict))?;
-    reply.end_lessons().map(|()| reply)
+    Ok(match solver.solve(&state, &pause) {
+        Ok(Some(verdict)) => {
+            // The coordinator may have dropped a lesson that this member still had in its table.
+            solver.journal.iter().for_each(|journal| journal.add_lesson(&state.position, &verdict));
+            Status::Solved
+        }
+        Ok(None) if !line.lock().cancelled => Status::TooHard,
+        Err(Stop::Memory) => Status::OutOfMemory,
+        _ => Status::Cancelled,
+    })
+}
+
+impl Line<'_> {
+    /// Sends and takes in news if it is time to. Returns whether the task is cancelled.
+    fn exchange(&mut self, solver: &Solver, now: Instant) -> bool {
+        if !self.cancelled && now > self.next_exchange {
+            self.report(solver, Status::Working);
+            while !self.cancelled {
+                match self.inbox.try_recv().as_deref() {
+                    Ok([NEWS, news @ ..]) => {
+                        self.heard += news.len() as u64;
+                        drop(solver.hear(news));
+                    }
+                    Err(TryRecvError::Empty) => break,
+                    _ => self.cancelled = true,
+                }
+            }
+            self.next_exchange = Instant::now() + EXCHANGE_INTERVAL;
+        }
+        self.cancelled
+    }
+
+    fn report(&mut self, solver: &Solver, status: Status) {
+        let expanded = solver.expanded() - std::mem::replace(&mut self.expanded, solver.expanded());
+        let report = Report { status, heard: self.heard, time: self.task_started.elapsed(), expanded };
+        report.with_news(solver).into_iter().for_each(self.reply);
+    }
 }

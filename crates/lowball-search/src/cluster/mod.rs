@@ -1,12 +1,14 @@
 //! One search on many processes.
 //!
-//! The coordinator keeps the top of the game tree and hands the subgames below it to members. A member works on one
-//! for a slice of time. If that does not settle it, the subgame joins the top and its own subgames are handed out.
-//! Every reply carries the lessons that the member has learnt, and every task those that the others have. So the
-//! coordinator's table is the whole search: it is what a checkpoint saves, and the certificate is made from it.
+//! The coordinator keeps the top of the game tree and hands the subgames below it to members and to itself. Each works
+//! on one for a slice of time. If that does not settle it, the subgame joins the top and its own are handed out.
+//! Meanwhile every process sends what it learns to the coordinator, which passes it on. So the coordinator's table is
+//! the whole search: it is what a checkpoint saves, and the certificate is made from it.
 
 mod coordinator;
 mod member;
+mod message;
+mod relay;
 
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::Duration;
@@ -16,15 +18,8 @@ use parking_lot::Mutex;
 pub(crate) use self::coordinator::Coordinator;
 pub(crate) use self::member::serve;
 
-/// The first byte of a message to a member.
-const TASK: u8 = 1;
-const CANCEL: u8 = 2;
-
-/// The first byte of a reply.
-const SOLVED: u8 = 1;
-const TOO_HARD: u8 = 2;
-const CANCELLED: u8 = 3;
-const OUT_OF_MEMORY: u8 = 4;
+/// How often a busy process sends its news and takes in that of the others.
+const EXCHANGE_INTERVAL: Duration = Duration::from_millis(2);
 
 /// The coordinator's ends of the channels to the members of a search. Whatever carries the messages must keep the
 /// order of those between two ends.
@@ -40,7 +35,7 @@ pub struct Team {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Subgame {
-    /// The member's time.
+    /// The time of the process that worked on it.
     pub time: Duration,
     /// The length of the longest chain of tasks that ends with this one, each handed out only because of the last.
     pub chain: Duration,

@@ -103,6 +103,16 @@ impl Lessons {
         self.wins.iter().any(|win| win.holds(|vector| image.contains(vector), depth, threshold))
     }
 
+    pub fn imply(&self, verdict: &Verdict) -> bool {
+        match verdict {
+            Verdict::Lost(loss) => {
+                let mut records = self.losses.chunks_exact(1 + loss.needed.len());
+                records.any(|old| old[0] as Depth >= loss.depth && bits::is_subset(&old[1..], &loss.needed))
+            }
+            Verdict::Won(win) => self.wins.iter().any(|old| old.implies(win)),
+        }
+    }
+
     pub fn add(&mut self, verdict: &Verdict) {
         match verdict {
             Verdict::Lost(loss) => self.add_loss(loss),

@@ -7,6 +7,8 @@
 mod directory;
 mod expansion;
 mod explore;
+mod frontier;
+mod journal;
 mod lessons;
 mod relaxed;
 mod upkeep;
@@ -16,14 +18,16 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, Ordering};
 
 use lowball_model::InputError;
-use parking_lot::{Mutex, RwLock};
+use parking_lot::RwLock;
 
 use self::directory::Directory;
 pub(crate) use self::expansion::{Expansion, Move};
+pub(crate) use self::frontier::Frontier;
+use self::journal::Journal;
 use self::lessons::Lessons;
 pub(crate) use self::lessons::{Depth, Loss, UNLIMITED, Verdict, Win};
 pub(crate) use self::upkeep::Thinning;
-pub(crate) use self::worker::{Frontier, Halt, Worker};
+pub(crate) use self::worker::{Halt, Worker};
 use crate::bits::Bits;
 use crate::game::{Amount, Game, Position, Threshold};
 use crate::meter::Meter;
@@ -31,6 +35,9 @@ use crate::offline::Offline;
 use crate::{Options, Stop};
 
 pub(crate) type NodeId = u32;
+
+/// Every thread of a search calls this often, and leaves when it returns true.
+pub(crate) type Pause<'a> = &'a (dyn Fn(&Solver) -> bool + Sync);
 
 /// A directory word from here on is a node's index plus this. The smaller ones belong to the relaxed game.
 const FIRST_NODE: u32 = 1 << 24;
@@ -66,8 +73,8 @@ pub(crate) struct Solver<'a> {
     round: u32,
     directory: Directory<'a>,
     nodes: boxcar::Vec<Node>,
-    /// If kept: the new lessons that other processes should hear of.
-    pub journal: Option<Mutex<Vec<(Position, Verdict)>>>,
+    /// If kept: the news that other processes should hear of.
+    pub journal: Option<Journal>,
     expanded: AtomicU64,
     /// The sum of the workers' [`Worker::work`].
     work: AtomicU64,
@@ -127,7 +134,7 @@ impl<'a> Solver<'a> {
     }
 
     /// The verdict on a state, or `None` if `pause` returned true first. A full table is thinned, and the search goes on.
-    pub fn solve(&mut self, state: &State, pause: &(dyn Fn() -> bool + Sync)) -> Result<Option<Verdict>, Stop> {
+    pub fn solve(&mut self, state: &State, pause: Pause) -> Result<Option<Verdict>, Stop> {
         let mut thinning = Thinning::default();
         loop {
             match self.attempt(state, pause) {
@@ -139,7 +146,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn attempt(&self, state: &State, pause: &(dyn Fn() -> bool + Sync)) -> Result<Verdict, Halt> {
+    fn attempt(&self, state: &State, pause: Pause) -> Result<Verdict, Halt> {
         let id = self.node_for(&state.position);
         let run = |index: usize, threads: usize| {
             let result = Worker::in_team(self, index, threads, pause).solve(id, &state.set, UNLIMITED);
@@ -182,6 +189,13 @@ impl<'a> Solver<'a> {
         let before = lessons.bytes();
         lessons.add(verdict);
         self.meter.change(before, lessons.bytes());
+    }
+
+    /// Like [`Self::learn`], for a lesson that may follow from one in the table.
+    fn learn_if_new(&self, node: &Node, verdict: &Verdict) {
+        if !node.lessons.read().imply(verdict) {
+            self.learn(node, verdict);
+        }
     }
 
     /// Calls `visit` for every lesson in the table.

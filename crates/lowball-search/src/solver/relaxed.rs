@@ -33,7 +33,7 @@ impl Solver<'_> {
         (word == SAFE || word == UNSAFE + self.round).then_some(word == SAFE)
     }
 
-    fn store_safety(&self, position: &Position, safe: bool) {
+    pub(super) fn store_safety(&self, position: &Position, safe: bool) {
         let word = if safe { SAFE } else { UNSAFE + self.round };
         if let Some(id) = self.directory.set(position, word, FIRST_NODE).checked_sub(FIRST_NODE) {
             self.node(id).relaxed.store(word, Ordering::Relaxed);
@@ -72,6 +72,7 @@ impl Worker<'_> {
             }
         }
         solver.store_safety(position, safe);
+        solver.journal.iter().for_each(|journal| journal.add_safety(position, safe));
         Ok(safe)
     }
 

@@ -4,9 +4,7 @@
 
 use std::sync::atomic::Ordering;
 
-use rustc_hash::FxHashSet;
-
-use super::{Depth, Node, NodeId, Solver, State, Verdict};
+use super::{Depth, Frontier, Node, NodeId, Pause, Solver, State, Verdict};
 use crate::Stop;
 use crate::bits::Bits;
 
@@ -31,24 +29,12 @@ impl From<Stop> for Halt {
     }
 }
 
-/// Makes a worker survey the top of the tree and list the subgames below it, for other processes to solve.
-#[derive(Default)]
-pub(crate) struct Frontier {
-    /// The states that belong to the top.
-    pub split: FxHashSet<State>,
-    /// The unsolved subgames, most urgent first.
-    pub wanted: Vec<State>,
-    /// The survey ends once it has this many.
-    pub enough: usize,
-    /// For this many more levels every move is surveyed. Below, only the first that is not yet refuted.
-    pub forks: i32,
-}
-
 pub(crate) struct Worker<'a> {
     pub solver: &'a Solver<'a>,
     pub(super) index: usize,
+    /// Whether other threads, or news from other processes, may settle a state while the worker is below it.
     pub(super) in_company: bool,
-    pause: &'a (dyn Fn() -> bool + Sync),
+    pause: Pause<'a>,
     pub frontier: Option<&'a mut Frontier>,
     /// In company, the states from the start down to the current one.
     path: Vec<(&'a Node, Bits, Depth)>,
@@ -64,19 +50,16 @@ pub(crate) struct Worker<'a> {
 
 impl<'a> Worker<'a> {
     pub fn alone(solver: &'a Solver<'a>) -> Self {
-        Self::in_team(solver, 0, 1, &|| false)
+        let mut worker = Self::in_team(solver, 0, 1, &|_| false);
+        worker.in_company = false;
+        worker
     }
 
-    pub(super) fn in_team(
-        solver: &'a Solver<'a>,
-        index: usize,
-        threads: usize,
-        pause: &'a (dyn Fn() -> bool + Sync),
-    ) -> Self {
+    pub(super) fn in_team(solver: &'a Solver<'a>, index: usize, threads: usize, pause: Pause<'a>) -> Self {
         Self {
             solver,
             index,
-            in_company: threads > 1,
+            in_company: threads > 1 || solver.journal.is_some(),
             pause,
             frontier: None,
             path: Vec::new(),
@@ -109,7 +92,7 @@ impl<'a> Worker<'a> {
         self.report();
         solver.options.limits.check()?;
         solver.meter.has_room(0)?;
-        if self.work > self.allowance || solver.finished.load(Ordering::Relaxed) || (self.pause)() {
+        if self.work > self.allowance || solver.finished.load(Ordering::Relaxed) || (self.pause)(solver) {
             return Err(Halt::Dismissed);
         }
         let overtakings = solver.overtakings.load(Ordering::Relaxed);
@@ -173,25 +156,19 @@ impl<'a> Worker<'a> {
 
     fn record(&self, node: &Node, verdict: &Verdict, shared: bool) {
         let solver = self.solver;
+        // A win must reach the journal before any that builds on it.
+        if let Some(journal) = &solver.journal {
+            journal.add_lesson(&node.position, verdict);
+        }
         solver.learn(node, verdict);
         if shared {
             solver.overtakings.fetch_add(1, Ordering::Relaxed);
-        }
-        if let Some(journal) = &solver.journal {
-            journal.lock().push((node.position.clone(), verdict.clone()));
         }
     }
 
     fn defer_to_other_process(&mut self, node: &Node, set: &[u64]) -> Result<(), Halt> {
         let Some(frontier) = &mut self.frontier else { return Ok(()) };
-        let state = State { position: node.position.clone(), set: Bits::from_slice(set) };
-        if frontier.split.contains(&state) {
-            return Ok(());
-        }
-        if !frontier.wanted.contains(&state) {
-            frontier.wanted.push(state);
-        }
-        Err(if frontier.wanted.len() < frontier.enough { Halt::Waiting } else { Halt::Dismissed })
+        frontier.enter(State { position: node.position.clone(), set: Bits::from_slice(set) })
     }
 }
 

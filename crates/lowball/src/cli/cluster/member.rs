@@ -1,6 +1,6 @@
 //! What every rank does: one job, named by the first message that it gets.
 
-use std::sync::mpsc::Receiver;
+use std::sync::mpsc::{Receiver, channel};
 
 use lowball_exact::Real;
 use lowball_model::Model;
@@ -24,32 +24,40 @@ impl Hub {
     }
 }
 
-/// The memory of one rank: what the user gave, or its share of its machine's.
+/// What the MPI library and the messages on their way take.
+const TRANSPORT_BYTES: usize = 8 << 20;
+
+/// The memory for one rank's work, out of what the user gave or else its share of its machine's.
 pub(super) fn rank_memory(flags: &LimitArgs, neighbours: usize) -> usize {
-    flags.memory_limit.unwrap_or_else(|| Limits::default().memory() / neighbours)
+    flags.memory_limit.unwrap_or_else(|| Limits::default().memory() / neighbours).saturating_sub(TRANSPORT_BYTES)
 }
 
-/// `leads` says that this process also runs the command, which has started the threads and shares the memory.
+/// Returns once the inbox is closed, or earlier if this rank cannot do its job.
 #[cfg_attr(not(feature = "mpi"), expect(dead_code, reason = "only MPI starts members"))]
-pub(super) fn serve(inbox: Receiver<Vec<u8>>, reply: &(dyn Fn(Vec<u8>) + Sync), neighbours: usize, leads: bool) {
+pub(super) fn serve(inbox: Receiver<Vec<u8>>, reply: &(dyn Fn(Vec<u8>) + Sync), neighbours: usize) {
     let opening = inbox.recv().ok().and_then(|opening| serde_json::from_slice::<(Job, LimitArgs)>(&opening).ok());
     let Some((job, flags)) = opening else { return };
-    let limits = match flags.start() {
-        Ok(limits) => limits.with_memory(rank_memory(&flags, neighbours)),
-        Err(failure) => return note(format_args!("error: {}", failure.message)),
-    };
-    match job {
-        Job::Sweep => super::sweep::serve(inbox, reply, &limits),
-        Job::Search { model, grid, max_total } => {
-            let mut options = Options::default();
-            (options.grid, options.max_total) = (grid, max_total);
-            options.limits = if leads { limits.clone().with_memory(limits.memory() / 2) } else { limits };
-            // Rank 0 meets the same bad input and reports it. Until it has, the inbox is only emptied.
-            let (relay, relayed) = std::sync::mpsc::channel();
-            std::thread::scope(|scope| {
-                scope.spawn(move || inbox.iter().for_each(|message| drop(relay.send(message))));
-                drop(assist(&model, &options, relayed, reply));
-            });
+    let served = flags.start().and_then(|limits| {
+        let limits = limits.with_memory(rank_memory(&flags, neighbours));
+        match job {
+            Job::Sweep => super::sweep::serve(inbox, reply, &limits),
+            Job::Search { model, grid, max_total } => {
+                let mut options = Options::default();
+                (options.grid, options.max_total, options.limits) = (grid, max_total, limits);
+                // Rank 0 reports bad input, and then sends nothing. So any error after a message is this rank's own.
+                after_first_message(inbox).map_or(Ok(()), |inbox| assist(&model, &options, inbox, reply))?;
+            }
         }
+        Ok(())
+    });
+    if let Err(failure) = served {
+        note(format_args!("error: {}", failure.message));
     }
+}
+
+/// Waits for a message, and returns an inbox that still holds it.
+fn after_first_message(inbox: Receiver<Vec<u8>>) -> Option<Receiver<Vec<u8>>> {
+    let (first, (relay, relayed)) = (inbox.recv().ok()?, channel());
+    let pass_on = move || std::iter::once(first).chain(inbox).try_for_each(|message| relay.send(message));
+    std::thread::Builder::new().spawn(pass_on).ok().map(|_| relayed)
 }

@@ -1,6 +1,6 @@
 //! Runs `search` and `sweep` on the ranks of an MPI job.
 //!
-//! Rank 0 runs the command. Every rank, rank 0 included, also runs a member that does the jobs that the command
+//! Rank 0 runs the command. Every rank, rank 0 included, also has a member that does the job that the command
 //! sends it. Only `transport` knows of MPI; the rest sees channels.
 
 mod member;
@@ -21,7 +21,7 @@ use super::output::{Answer, Failure};
 /// The variables in which launchers give the number of ranks.
 const SIZE_VARIABLES: [&str; 2] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"];
 
-/// Rank 0's ends of the channels to every member.
+/// Rank 0's ends of the channels to every member. Its own member is the last.
 struct Hub {
     outboxes: Vec<Sender<Vec<u8>>>,
     inbox: Receiver<(usize, Vec<u8>)>,

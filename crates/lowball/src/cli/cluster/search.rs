@@ -14,14 +14,16 @@ use crate::cli::limit_args::LimitArgs;
 /// How long a rank works on a subgame before it gives it back to be split.
 const SLICE: Duration = Duration::from_millis(200);
 
-/// Gives the options a team if there are other ranks. Rank 0's table and its member's share its memory.
+/// Gives the options a team if there are other ranks.
 pub fn search_team(model: &Model, options: &mut Options, flags: &LimitArgs) {
-    let Some(hub) = take_hub() else { return };
+    let Some(mut hub) = take_hub() else { return };
+    // The search itself solves subgames here, on its own table.
+    hub.outboxes.pop();
     hub.announce(
         &Job::Search { model: model.clone().into(), grid: options.grid, max_total: options.max_total.clone() },
         flags,
     );
-    options.limits = options.limits.clone().with_memory(rank_memory(flags, hub.neighbours) / 2);
+    options.limits = options.limits.clone().with_memory(rank_memory(flags, hub.neighbours));
     options.team = Some(Arc::new(Team::new(hub.outboxes, hub.inbox, SLICE)));
 }
 

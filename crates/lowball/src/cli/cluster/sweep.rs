@@ -116,12 +116,12 @@ fn distribute(
     let mut open = points.iter().enumerate().filter_map(missing).peekable();
     let (mut computed, mut running) = (Computed::new(), 0);
     while running > 0 || (limits.check().is_ok() && open.peek().is_some()) {
-        let Ok((rank, request)) = hub.inbox.recv() else { break };
+        let Ok((member, request)) = hub.inbox.recv() else { break };
         if let Some(task) = open.next_if(|_| limits.check().is_ok()) {
-            running += usize::from(hub.outboxes[rank].send(task).is_ok());
+            running += usize::from(hub.outboxes[member].send(task).is_ok());
         }
-        let request: Request =
-            serde_json::from_slice(&request).map_err(|error| InputError::new(format!("rank {rank} sent {error}")))?;
+        let request: Request = serde_json::from_slice(&request)
+            .map_err(|error| InputError::new(format!("a rank's reply is damaged: {error}")))?;
         let Some((index, report)) = request else { continue };
         let (point, solved) = (&points[index], report.map_err(InputError::new).and_then(Report::check));
         let certificate = match (&point.task, &solved) {

@@ -14,7 +14,7 @@ use super::{HUB, Hub, member, take_hub};
 use crate::cli::output::{Answer, Failure};
 use crate::cli::spawn_with_stack;
 
-const SHORTEST_NAP: Duration = Duration::from_micros(50);
+const SHORTEST_NAP: Duration = Duration::from_micros(100);
 const LONGEST_NAP: Duration = Duration::from_millis(1);
 
 pub fn start() -> Option<Universe> {
@@ -42,30 +42,51 @@ pub fn run(
 fn poll(mut step: impl FnMut() -> Option<bool>) {
     let mut nap = SHORTEST_NAP;
     while let Some(busy) = step() {
-        nap = if busy { SHORTEST_NAP } else { (nap * 5 / 4).min(LONGEST_NAP) };
+        nap = if busy { SHORTEST_NAP } else { (nap * 2).min(LONGEST_NAP) };
         if !busy {
             std::thread::sleep(nap);
         }
     }
 }
 
-fn receive(world: &SimpleCommunicator) -> Option<(usize, Vec<u8>)> {
-    let (message, status) = world.any_process().immediate_matched_probe()?.matched_receive_vec();
-    Some((status.source_rank() as usize, message))
+/// Passes on the messages that have come, each with its sender. Returns whether there was any.
+fn receive(world: &SimpleCommunicator, deliver: &mut impl FnMut(usize, Vec<u8>)) -> bool {
+    let mut any = false;
+    while let Some(probed) = world.any_process().immediate_matched_probe() {
+        let (message, status) = probed.matched_receive_vec();
+        deliver(status.source_rank() as usize, message);
+        any = true;
+    }
+    any
 }
 
-/// Passes on the next message of a channel, or once it is closed the empty one. Returns whether there was any.
-fn forward(world: &SimpleCommunicator, queue: &mut Option<Receiver<Vec<u8>>>, rank: usize) -> bool {
-    let message = match queue.as_ref().map(Receiver::try_recv) {
-        None | Some(Err(TryRecvError::Empty)) => return false,
-        Some(Ok(message)) => message,
-        Some(Err(TryRecvError::Disconnected)) => {
-            *queue = None;
-            Vec::new()
-        }
-    };
-    world.process_at_rank(rank as i32).send(&message[..]);
-    true
+/// Takes the messages out of a channel, and once it is closed the empty one.
+fn drain(queue: &mut Option<Receiver<Vec<u8>>>) -> impl Iterator<Item = Vec<u8>> {
+    std::iter::from_fn(|| match queue.as_ref()?.try_recv() {
+        Ok(message) => Some(message),
+        Err(TryRecvError::Empty) => None,
+        Err(TryRecvError::Disconnected) => queue.take().map(|_| Vec::new()),
+    })
+}
+
+/// Sends each message to its rank, and receives meanwhile: two ranks that only sent to each other would both wait for
+/// ever. Returns whether anything was sent or received.
+fn exchange(
+    world: &SimpleCommunicator,
+    outgoing: &[(usize, Vec<u8>)],
+    mut deliver: impl FnMut(usize, Vec<u8>),
+) -> bool {
+    mpi::request::scope(|scope| {
+        let mut pending: Vec<_> = outgoing
+            .iter()
+            .map(|(rank, message)| world.process_at_rank(*rank as i32).immediate_send(scope, &message[..]))
+            .collect();
+        poll(|| {
+            pending = pending.drain(..).filter_map(|request| request.test().err()).collect();
+            (!pending.is_empty()).then(|| receive(world, &mut deliver))
+        });
+    });
+    receive(world, &mut deliver) || !outgoing.is_empty()
 }
 
 fn lead<'scope>(
@@ -80,10 +101,10 @@ fn lead<'scope>(
     if let Ok(mut hub) = HUB.lock() {
         *hub = Some(Hub { outboxes, inbox, neighbours });
     }
-    if let Some(own) = queues[0].take() {
-        let replies = replies.clone();
+    if let Some(own) = queues.pop().flatten() {
+        let (replies, index) = (replies.clone(), queues.len());
         drop(spawn_with_stack(scope, move || {
-            member::serve(own, &|reply| drop(replies.send((0, reply))), neighbours, true)
+            member::serve(own, &|reply| drop(replies.send((index, reply))), neighbours)
         }));
     }
     // Dropping the hub closes the outboxes, which sends the members home.
@@ -93,18 +114,14 @@ fn lead<'scope>(
         result
     })
     .inspect_err(|_| drop(take_hub()));
-    let mut members = queues.len() - 1;
+    let mut members = queues.len();
     poll(|| {
-        let mut busy =
-            queues.iter_mut().enumerate().fold(false, |busy, (rank, queue)| forward(world, queue, rank) | busy);
-        while let Some((rank, message)) = receive(world) {
-            busy = true;
-            if message.is_empty() {
-                members -= 1;
-            } else {
-                drop(replies.send((rank, message)));
-            }
-        }
+        let outgoing: Vec<_> =
+            (1..).zip(&mut queues).flat_map(|(rank, queue)| drain(queue).map(move |message| (rank, message))).collect();
+        let busy = exchange(world, &outgoing, |rank, message| match message.is_empty() {
+            true => members -= 1,
+            false => drop(replies.send((rank - 1, message))),
+        });
         (members > 0 || queues.iter().any(Option::is_some)).then_some(busy)
     });
     running?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -113,16 +130,17 @@ fn lead<'scope>(
 fn follow<'scope>(world: &SimpleCommunicator, scope: &'scope Scope<'scope, '_>, neighbours: usize) {
     let ((jobs, inbox), (replies, queue)) = (channel(), channel());
     let (mut jobs, mut queue) = (Some(jobs), Some(queue));
-    drop(spawn_with_stack(scope, move || member::serve(inbox, &|reply| drop(replies.send(reply)), neighbours, false)));
+    drop(spawn_with_stack(scope, move || member::serve(inbox, &|reply| drop(replies.send(reply)), neighbours)));
     poll(|| {
-        let sent = forward(world, &mut queue, 0);
+        let outgoing: Vec<_> = drain(&mut queue).map(|message| (0, message)).collect();
         // A member that ends while it is still wanted would leave rank 0 waiting for ever.
         if queue.is_none() && jobs.is_some() {
             world.abort(crate::cli::output::Status::Stopped as i32);
         }
-        let received = receive(world).map(|(_, message)| {
-            jobs.take_if(|jobs| message.is_empty() || jobs.send(message).is_err());
+        let busy = exchange(world, &outgoing, |_, message| match &jobs {
+            Some(open) if !message.is_empty() => drop(open.send(message)),
+            _ => jobs = None,
         });
-        queue.is_some().then_some(sent || received.is_some())
+        queue.is_some().then_some(busy)
     });
 }
