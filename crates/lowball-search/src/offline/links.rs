@@ -25,8 +25,9 @@ impl Links {
                 }
             }
         }
-        let forward = Adjacency::new(from.scores.len(), edges.iter().copied());
-        let backward = Adjacency::new(to.scores.len(), edges.iter().map(|&(source, target)| (target, source)));
+        let forward = Adjacency::new(from.scores.len(), to.scores.len(), edges.iter().copied());
+        let backward =
+            Adjacency::new(to.scores.len(), from.scores.len(), edges.iter().map(|&(source, target)| (target, source)));
         Ok(Box::new(Self { forward, backward }))
     }
 

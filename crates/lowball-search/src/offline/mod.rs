@@ -157,7 +157,7 @@ impl Passage<'_> {
                     .into_iter()
                     .chain(rises.and_then(|size| target.checked_sub(size as u32)))
                     .collect(),
-                Route::Table(links) => links.backward.of(target as usize).into(),
+                Route::Table(links) => links.backward.of(target as usize),
             };
             if !sources.iter().any(|source| chosen.contains(source)) {
                 let source = sources.iter().find(|source| bits::contains(available, **source as usize));
