@@ -1,6 +1,7 @@
 //! Parses the command line and turns each command's answer into output and an exit code.
 
 mod algorithms;
+mod allocator;
 mod audit;
 mod cluster;
 mod core;
@@ -78,6 +79,7 @@ fn spawn_with_stack<'scope, T: Send + 'scope>(
 }
 
 pub fn main() -> ExitCode {
+    allocator::return_large_blocks();
     let Cli { command, json } = Cli::parse();
     let run = || {
         std::thread::scope(|scope| {
