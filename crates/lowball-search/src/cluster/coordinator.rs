@@ -19,6 +19,8 @@ const MAX_FORKS: usize = 32;
 const SPARE_SUBGAMES: usize = 16;
 /// While some process has nothing to do, a slice is this much shorter.
 const HURRY: u32 = 16;
+/// In a long search, a slice grows to be this much longer.
+const LEISURE: u32 = 8;
 
 struct Task {
     state: State,
@@ -37,13 +39,15 @@ pub(crate) struct Coordinator<'a> {
     /// For each subgame waiting for a process, the chain of work that led to it.
     chains: FxHashMap<State, Duration>,
     last_chain: Duration,
+    /// When the work on the current threshold began.
+    started: Instant,
 }
 
 impl<'a> Coordinator<'a> {
     pub fn new(team: &'a Team) -> Self {
         let tasks = (0..=team.outboxes.len()).map(|_| None).collect();
         let (frontier, chains, last_chain) = Default::default();
-        Self { team, relay: Relay::new(team).into(), tasks, frontier, chains, last_chain }
+        Self { team, relay: Relay::new(team).into(), tasks, frontier, chains, last_chain, started: Instant::now() }
     }
 
     /// Like [`Solver::solve`] from the start, with the members' help.
@@ -62,7 +66,7 @@ impl<'a> Coordinator<'a> {
             match self.survey(solver, &start) {
                 Ok(verdict) => {
                     // The next threshold has other hard subgames. With none wanted, every task is cancelled.
-                    self.frontier = Frontier::default();
+                    (self.frontier, self.started) = (Frontier::default(), Instant::now());
                     self.assign(solver);
                     return Ok(Some(verdict));
                 }
@@ -117,7 +121,7 @@ impl<'a> Coordinator<'a> {
         }
         // This process comes first, so that an easy search needs no message.
         let idle: Vec<usize> = (0..self.tasks.len()).rev().filter(|index| self.tasks[*index].is_none()).collect();
-        let slice = if open.len() < idle.len() { self.team.slice / HURRY } else { self.team.slice };
+        let slice = if open.len() < idle.len() { self.team.slice / HURRY } else { self.full_slice() };
         for (index, state) in idle.into_iter().zip(wanted.into_iter().filter(|state| open.contains_key(state))) {
             if let Some(outbox) = self.team.outboxes.get(index) {
                 // A member that has gone shows as a closed inbox.
@@ -126,6 +130,13 @@ impl<'a> Coordinator<'a> {
             self.tasks[index] =
                 Some(Task { chain: open[&state], state, started: Instant::now(), slice, cancelled: false });
         }
+    }
+
+    /// Long slices need fewer surveys and messages, but the others may have to wait for the end of one. So a slice stays
+    /// a small share of the time that each process has worked.
+    fn full_slice(&self) -> Duration {
+        let share = self.started.elapsed() / (4 * self.tasks.len() as u32);
+        share.clamp(self.team.slice, self.team.slice.saturating_mul(LEISURE))
     }
 
     fn cancel(&mut self, index: usize) {

@@ -45,7 +45,7 @@ pub struct Subgame {
 
 impl Team {
     /// A team with one outbox per member. The inbox gives each reply with the member's index. A member that has not
-    /// settled a subgame within `slice` gives it back to be split.
+    /// settled a subgame within `slice` gives it back to be split; in a long search it gets up to eight times that.
     pub fn new(outboxes: Vec<Sender<Vec<u8>>>, inbox: Receiver<(usize, Vec<u8>)>, slice: Duration) -> Self {
         Self { outboxes, inbox: inbox.into(), slice, subgames: Mutex::default() }
     }

@@ -14,8 +14,9 @@ use super::{HUB, Hub, member, take_hub};
 use crate::cli::output::{Answer, Failure};
 use crate::cli::spawn_with_stack;
 
-const SHORTEST_NAP: Duration = Duration::from_micros(100);
-const LONGEST_NAP: Duration = Duration::from_millis(1);
+/// The time between two looks for messages. A blocking MPI call would keep a core busy instead, and in a virtual
+/// machine each look can cost the search 50 µs.
+const NAP: Duration = Duration::from_millis(2);
 
 pub fn start() -> Option<Universe> {
     mpi::initialize_with_threading(mpi::Threading::Funneled).map(|(universe, _)| universe)
@@ -37,27 +38,12 @@ pub fn run(
     })
 }
 
-/// Calls `step` until it returns `None`, sleeping ever longer while it returns that nothing happened. A blocking
-/// MPI call would keep a core busy instead.
-fn poll(mut step: impl FnMut() -> Option<bool>) {
-    let mut nap = SHORTEST_NAP;
-    while let Some(busy) = step() {
-        nap = if busy { SHORTEST_NAP } else { (nap * 2).min(LONGEST_NAP) };
-        if !busy {
-            std::thread::sleep(nap);
-        }
-    }
-}
-
-/// Passes on the messages that have come, each with its sender. Returns whether there was any.
-fn receive(world: &SimpleCommunicator, deliver: &mut impl FnMut(usize, Vec<u8>)) -> bool {
-    let mut any = false;
+/// Passes on the messages that have come, each with its sender.
+fn receive(world: &SimpleCommunicator, deliver: &mut impl FnMut(usize, Vec<u8>)) {
     while let Some(probed) = world.any_process().immediate_matched_probe() {
         let (message, status) = probed.matched_receive_vec();
         deliver(status.source_rank() as usize, message);
-        any = true;
     }
-    any
 }
 
 /// Takes the messages out of a channel, and once it is closed the empty one.
@@ -70,23 +56,22 @@ fn drain(queue: &mut Option<Receiver<Vec<u8>>>) -> impl Iterator<Item = Vec<u8>>
 }
 
 /// Sends each message to its rank, and receives meanwhile: two ranks that only sent to each other would both wait for
-/// ever. Returns whether anything was sent or received.
-fn exchange(
-    world: &SimpleCommunicator,
-    outgoing: &[(usize, Vec<u8>)],
-    mut deliver: impl FnMut(usize, Vec<u8>),
-) -> bool {
+/// ever. It takes at least one nap.
+fn exchange(world: &SimpleCommunicator, outgoing: &[(usize, Vec<u8>)], mut deliver: impl FnMut(usize, Vec<u8>)) {
     mpi::request::scope(|scope| {
         let mut pending: Vec<_> = outgoing
             .iter()
             .map(|(rank, message)| world.process_at_rank(*rank as i32).immediate_send(scope, &message[..]))
             .collect();
-        poll(|| {
-            pending = pending.drain(..).filter_map(|request| request.test().err()).collect();
-            (!pending.is_empty()).then(|| receive(world, &mut deliver))
-        });
+        loop {
+            std::thread::sleep(NAP);
+            receive(world, &mut deliver);
+            pending = pending.into_iter().filter_map(|request| request.test().err()).collect();
+            if pending.is_empty() {
+                break;
+            }
+        }
     });
-    receive(world, &mut deliver) || !outgoing.is_empty()
 }
 
 fn lead<'scope>(
@@ -115,15 +100,14 @@ fn lead<'scope>(
     })
     .inspect_err(|_| drop(take_hub()));
     let mut members = queues.len();
-    poll(|| {
+    while members > 0 || queues.iter().any(Option::is_some) {
         let outgoing: Vec<_> =
             (1..).zip(&mut queues).flat_map(|(rank, queue)| drain(queue).map(move |message| (rank, message))).collect();
-        let busy = exchange(world, &outgoing, |rank, message| match message.is_empty() {
+        exchange(world, &outgoing, |rank, message| match message.is_empty() {
             true => members -= 1,
             false => drop(replies.send((rank - 1, message))),
         });
-        (members > 0 || queues.iter().any(Option::is_some)).then_some(busy)
-    });
+    }
     running?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
@@ -131,16 +115,15 @@ fn follow<'scope>(world: &SimpleCommunicator, scope: &'scope Scope<'scope, '_>, 
     let ((jobs, inbox), (replies, queue)) = (channel(), channel());
     let (mut jobs, mut queue) = (Some(jobs), Some(queue));
     drop(spawn_with_stack(scope, move || member::serve(inbox, &|reply| drop(replies.send(reply)), neighbours)));
-    poll(|| {
+    while queue.is_some() {
         let outgoing: Vec<_> = drain(&mut queue).map(|message| (0, message)).collect();
         // A member that ends while it is still wanted would leave rank 0 waiting for ever.
         if queue.is_none() && jobs.is_some() {
             world.abort(crate::cli::output::Status::Stopped as i32);
         }
-        let busy = exchange(world, &outgoing, |_, message| match &jobs {
+        exchange(world, &outgoing, |_, message| match &jobs {
             Some(open) if !message.is_empty() => drop(open.send(message)),
             _ => jobs = None,
         });
-        queue.is_some().then_some(busy)
-    });
+    }
 }
