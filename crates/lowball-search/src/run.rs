@@ -90,6 +90,9 @@ fn climb(
     // A checkpoint holds the win that set its threshold.
     let resumed = Threshold::at_least(solver.threshold().payoff);
     let mut best = solver.known_win(&start.position, &start.set, resumed).filter(|_| options.target.is_none());
+    if let Some(Err(stop)) = coordinator.as_mut().map(|coordinator| coordinator.brief(solver)) {
+        return Ok((best, Some(stop)));
+    }
     loop {
         let due = saver.as_ref().and_then(|saver| saver.due);
         let pause = |_: &Solver| due.is_some_and(|due| Instant::now() > due);

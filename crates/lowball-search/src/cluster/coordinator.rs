@@ -7,12 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::message::{self, CANCEL, Report, Status};
 use super::relay::Relay;
-use super::{Subgame, Team};
+use super::{PATIENCE, Subgame, Team};
 use crate::Stop;
 use crate::solver::{Frontier, Halt, Pause, Solver, State, Thinning, UNLIMITED, Verdict, Worker};
 
-/// How long the coordinator waits for a message before it looks at the limits again.
-const PATIENCE: Duration = Duration::from_millis(50);
 /// The most levels at which a survey looks past the first open move.
 const MAX_FORKS: usize = 32;
 /// A survey lists more than the team can take, so that a task is cancelled only once it has fallen well behind.
@@ -48,6 +46,11 @@ impl<'a> Coordinator<'a> {
         let tasks = (0..=team.outboxes.len()).map(|_| None).collect();
         let (frontier, chains, last_chain) = Default::default();
         Self { team, relay: Relay::new(team).into(), tasks, frontier, chains, last_chain, started: Instant::now() }
+    }
+
+    /// Tells the members what a checkpoint held, so that they do not have to find it again.
+    pub fn brief(&mut self, solver: &Solver) -> Result<(), Stop> {
+        self.relay.get_mut().brief(solver)
     }
 
     /// Like [`Solver::solve`] from the start, with the members' help.

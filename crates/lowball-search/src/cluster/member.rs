@@ -8,6 +8,7 @@ use parking_lot::Mutex;
 
 use super::EXCHANGE_INTERVAL;
 use super::message::{NEWS, Report, Status, TASK, read_task};
+use super::relay::MAX_UNHEARD;
 use crate::Stop;
 use crate::solver::Solver;
 use crate::wire::Decode;
@@ -16,6 +17,7 @@ use crate::wire::Decode;
 struct Line<'a> {
     inbox: Receiver<Vec<u8>>,
     reply: &'a (dyn Fn(Vec<u8>) + Sync),
+    /// The bytes of news since the last report.
     heard: u64,
     /// The solver's count of positions at the last report.
     expanded: u64,
@@ -43,6 +45,9 @@ pub(crate) fn serve(solver: &mut Solver, inbox: Receiver<Vec<u8>>, reply: &(dyn 
                 theirs.into_iter().for_each(|theirs| solver.set_threshold(theirs));
                 // A member that misses news only has to find those things itself.
                 drop(solver.hear_making_room(news));
+                if line.get_mut().heard > MAX_UNHEARD / 4 {
+                    line.get_mut().report(solver, Status::Working);
+                }
             }
             // A cancellation that crossed the last report.
             _ => {}
@@ -91,7 +96,8 @@ impl Line<'_> {
 
     fn report(&mut self, solver: &Solver, status: Status) {
         let expanded = solver.expanded() - std::mem::replace(&mut self.expanded, solver.expanded());
-        let report = Report { status, heard: self.heard, time: self.task_started.elapsed(), expanded };
+        let report =
+            Report { status, heard: std::mem::take(&mut self.heard), time: self.task_started.elapsed(), expanded };
         report.with_news(solver).into_iter().for_each(self.reply);
     }
 }

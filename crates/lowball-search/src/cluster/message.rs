@@ -38,7 +38,7 @@ pub(super) enum Status {
 /// The start of a message to the coordinator. The member's news follows it.
 pub(super) struct Report {
     pub status: Status,
-    /// The bytes of news that the member has ever taken in.
+    /// The bytes of news that the member has taken in since the last report.
     pub heard: u64,
     /// Since the task began.
     pub time: Duration,

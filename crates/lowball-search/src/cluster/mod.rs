@@ -18,6 +18,8 @@ use parking_lot::Mutex;
 pub(crate) use self::coordinator::Coordinator;
 pub(crate) use self::member::serve;
 
+/// How long the coordinator waits for a message before it looks at the limits again.
+const PATIENCE: Duration = Duration::from_millis(50);
 /// How often a busy process sends its news and takes in that of the others.
 const EXCHANGE_INTERVAL: Duration = Duration::from_millis(2);
 

@@ -29,11 +29,16 @@ impl Journal {
 impl Solver<'_> {
     /// Empties the journal onto the end of a message. Returns whether there was anything in it.
     pub fn tell(&self, message: &mut Vec<u8>) -> io::Result<bool> {
+        let mut records = self.journal.as_ref().map_or_else(Vec::new, |journal| std::mem::take(&mut journal.0.lock()));
+        let any = !records.is_empty();
+        self.write_news(&mut records, message).map(|()| any)
+    }
+
+    /// Moves records that hold for the current threshold to the end of a message.
+    pub fn write_news(&self, records: &mut Vec<u8>, message: &mut Vec<u8>) -> io::Result<()> {
         message.put_threshold(self.threshold)?;
-        let before = message.len();
-        self.journal.iter().for_each(|journal| message.append(&mut journal.0.lock()));
-        let any = message.len() > before;
-        message.end_lessons().map(|()| any)
+        message.append(records);
+        message.end_lessons()
     }
 
     /// Adds news to the table, also while threads search it. News that has failed to fit can be heard again.
