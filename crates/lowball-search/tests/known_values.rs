@@ -90,3 +90,13 @@ fn scouting_with_fewer_sizes_changes_no_value() {
         assert_eq!(answer(&search(&model, &options).unwrap()), answer(&run(flags)), "{flags}");
     }
 }
+
+#[test]
+fn a_large_certificate_is_flattened() {
+    let (model, mut options) = setup(&stretching(7, 11, 15));
+    let [flat, first] = [true, false].map(|shorten| {
+        options.shorten = shorten;
+        search(&model, &options).unwrap().proof.unwrap().certificate().nodes.len()
+    });
+    assert!(2 * flat < first, "{flat} nodes against {first}");
+}

@@ -1,6 +1,7 @@
 //! From a solved game to a certificate, and to a short one.
 
 mod extract;
+mod flatten;
 mod shorten;
 
 use std::time::{Duration, Instant};
@@ -9,6 +10,7 @@ use lowball_model::InputError;
 use lowball_proof::Certificate;
 
 use self::extract::{Budget, extract, stored_strategy};
+use self::flatten::flattest_strategy;
 use self::shorten::short_certificate;
 use crate::Stop;
 use crate::game::Threshold;
@@ -18,6 +20,8 @@ use crate::solver::{Solver, Thinning, Win};
 const SHORTENING_WORK: u64 = 400_000;
 /// The nodes that are written even after a limit has passed, which takes a second or two with their check.
 const GRACE_NODES: usize = 200_000;
+/// From this many nodes, flattening a strategy takes about as long as writing and checking it whole.
+const LARGE_NODES: usize = 100_000;
 const FIRST_RESERVE: Duration = Duration::from_millis(500);
 
 /// Writes down wins. A certificate can be far larger than the table behind it, so one for an earlier win is kept in
@@ -61,21 +65,36 @@ impl Scribe {
         stop: &mut Option<Stop>,
     ) -> Result<Option<Certificate>, InputError> {
         let ratio = solver.game.ratio(win.payoff)?;
-        if solver.meter.used() > solver.meter.limit() / 2 {
-            Thinning::drop_all_but_wins(solver);
-        }
+        let follow = |solver: &Solver, budget| {
+            extract(solver, win.payoff, ratio.clone(), stored_strategy(solver, win.payoff), budget)
+        };
+        let whole = Budget::LimitsAfter(GRACE_NODES);
+        free_half(solver);
         if stop.is_none() && solver.options.shorten {
             let allowance = SHORTENING_WORK + solver.work() / if solver.options.target.is_some() { 8 } else { 2 };
             solver.set_threshold(Threshold::at_least(win.payoff));
             if let Some(short) = short_certificate(solver, &ratio, win.depth, allowance) {
                 return Ok(Some(short));
             }
-            if solver.meter.used() > solver.meter.limit() / 2 {
-                Thinning::drop_all_but_wins(solver);
+            free_half(solver);
+            let flattened = || extract(solver, win.payoff, ratio.clone(), flattest_strategy(solver), whole);
+            match follow(solver, Budget::Nodes(LARGE_NODES)).or_else(|_| flattened()) {
+                // Flattening may have filled the table. The wins that it found stay.
+                Err(Stop::Memory) => Thinning::drop_all_but_wins(solver),
+                written => return Ok(self.or_reserve(written, stop)),
             }
         }
-        let written =
-            extract(solver, win.payoff, ratio, stored_strategy(solver, win.payoff), Budget::LimitsAfter(GRACE_NODES));
-        Ok(written.inspect_err(|limit| *stop = stop.or(Some(*limit))).ok().or(self.reserve))
+        Ok(self.or_reserve(follow(solver, whole), stop))
+    }
+
+    fn or_reserve(self, written: Result<Certificate, Stop>, stop: &mut Option<Stop>) -> Option<Certificate> {
+        written.inspect_err(|limit| *stop = stop.or(Some(*limit))).ok().or(self.reserve)
+    }
+}
+
+/// Leaves at least half of the memory to the certificate, if the wins allow that.
+fn free_half(solver: &mut Solver) {
+    if solver.meter.used() > solver.meter.limit() / 2 {
+        Thinning::drop_all_but_wins(solver);
     }
 }

@@ -42,6 +42,9 @@ pub(crate) type Pause<'a> = &'a (dyn Fn(&Solver) -> bool + Sync);
 /// A directory word from here on is a node's index plus this. The smaller ones belong to the relaxed game.
 const FIRST_NODE: u32 = 1 << 24;
 
+/// A search of fewer items than this is over before the other threads have woken.
+const LEAST_SHARED_DEPTH: Depth = 6;
+
 /// A position, and the offline vectors that its history reaches.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct State {
@@ -125,6 +128,11 @@ impl<'a> Solver<'a> {
         self.options.progress.positions.fetch_add(count, Ordering::Relaxed);
     }
 
+    /// The number of positions in the table.
+    pub fn table_size(&self) -> usize {
+        self.nodes.count()
+    }
+
     pub fn work(&self) -> u64 {
         self.work.load(Ordering::Relaxed)
     }
@@ -137,7 +145,7 @@ impl<'a> Solver<'a> {
     pub fn solve(&mut self, state: &State, pause: Pause) -> Result<Option<Verdict>, Stop> {
         let mut thinning = Thinning::default();
         loop {
-            match self.attempt(state, pause) {
+            match self.attempt(&state.position, &state.set, UNLIMITED, pause) {
                 Ok(verdict) => return Ok(Some(verdict)),
                 Err(Halt::Limit(Stop::Memory)) => thinning.make_room(self)?,
                 Err(Halt::Limit(stop)) => return Err(stop),
@@ -146,14 +154,15 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn attempt(&self, state: &State, pause: Pause) -> Result<Verdict, Halt> {
-        let id = self.node_for(&state.position);
+    /// Whether the adversary wins with at most `depth` more items. A full table ends the attempt.
+    pub fn attempt(&self, position: &Position, set: &[u64], depth: Depth, pause: Pause) -> Result<Verdict, Halt> {
+        let id = self.node_for(position);
         let run = |index: usize, threads: usize| {
-            let result = Worker::in_team(self, index, threads, pause).solve(id, &state.set, UNLIMITED);
+            let result = Worker::in_team(self, index, threads, pause).solve(id, set, depth);
             self.finished.store(true, Ordering::Relaxed);
             result
         };
-        let results = if self.parallel {
+        let results = if self.parallel && depth >= LEAST_SHARED_DEPTH {
             rayon::broadcast(|thread| run(thread.index(), thread.num_threads()))
         } else {
             vec![run(0, 1)]
