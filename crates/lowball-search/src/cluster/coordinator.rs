@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::message::{self, CANCEL, Report, Status};
+use super::message::{self, CANCEL, GIVE_BACK, Report, Status};
 use super::relay::Relay;
 use super::{PATIENCE, Subgame, Team};
 use crate::Stop;
@@ -124,7 +124,7 @@ impl<'a> Coordinator<'a> {
         }
         // This process comes first, so that an easy search needs no message.
         let idle: Vec<usize> = (0..self.tasks.len()).rev().filter(|index| self.tasks[*index].is_none()).collect();
-        let slice = if open.len() < idle.len() { self.team.slice / HURRY } else { self.full_slice() };
+        let slice = if open.len() < idle.len() { self.hurry() } else { self.full_slice() };
         for (index, state) in idle.into_iter().zip(wanted.into_iter().filter(|state| open.contains_key(state))) {
             if let Some(outbox) = self.team.outboxes.get(index) {
                 // A member that has gone shows as a closed inbox.
@@ -135,8 +135,20 @@ impl<'a> Coordinator<'a> {
         }
     }
 
-    /// Long slices need fewer surveys and messages, but the others may have to wait for the end of one. So a slice stays
-    /// a small share of the time that each process has worked.
+    /// Ends the long slices, so that an idle process soon gets a part of those subgames. Returns the short slice.
+    fn hurry(&mut self) -> Duration {
+        let short = self.team.slice / HURRY;
+        for (index, task) in self.tasks.iter_mut().enumerate() {
+            if let Some(task) = task.as_mut().filter(|task| task.slice > short) {
+                task.slice = short;
+                self.team.outboxes.get(index).inspect(|outbox| drop(outbox.send(vec![GIVE_BACK])));
+            }
+        }
+        short
+    }
+
+    /// Long slices need fewer surveys and messages. They stay a small share of the time so far, because a subgame
+    /// that is split late has had only one process for long.
     fn full_slice(&self) -> Duration {
         let share = self.started.elapsed() / (4 * self.tasks.len() as u32);
         share.clamp(self.team.slice, self.team.slice.saturating_mul(LEISURE))

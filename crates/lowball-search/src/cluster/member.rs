@@ -7,7 +7,7 @@ use std::time::Instant;
 use parking_lot::Mutex;
 
 use super::EXCHANGE_INTERVAL;
-use super::message::{NEWS, Report, Status, TASK, read_task};
+use super::message::{GIVE_BACK, NEWS, Report, Status, TASK, read_task};
 use super::relay::MAX_UNHEARD;
 use crate::Stop;
 use crate::solver::Solver;
@@ -23,19 +23,20 @@ struct Line<'a> {
     expanded: u64,
     task_started: Instant,
     next_exchange: Instant,
-    cancelled: bool,
+    /// The status with which the coordinator wants the task to end.
+    ending: Option<Status>,
 }
 
 /// Ends each task with one last report, until the inbox is closed.
 pub(crate) fn serve(solver: &mut Solver, inbox: Receiver<Vec<u8>>, reply: &(dyn Fn(Vec<u8>) + Sync)) {
     solver.journal = Some(Default::default());
     let now = Instant::now();
-    let line = Line { inbox, reply, heard: 0, expanded: 0, task_started: now, next_exchange: now, cancelled: false };
+    let line = Line { inbox, reply, heard: 0, expanded: 0, task_started: now, next_exchange: now, ending: None };
     let mut line = Mutex::new(line);
     while let Ok(message) = line.get_mut().inbox.recv() {
         match message.split_first() {
             Some((&TASK, task)) => {
-                (line.get_mut().task_started, line.get_mut().cancelled) = (Instant::now(), false);
+                (line.get_mut().task_started, line.get_mut().ending) = (Instant::now(), None);
                 let status = work(solver, task, &line).unwrap_or(Status::OutOfMemory);
                 line.get_mut().report(solver, status);
             }
@@ -49,7 +50,7 @@ pub(crate) fn serve(solver: &mut Solver, inbox: Receiver<Vec<u8>>, reply: &(dyn 
                     line.get_mut().report(solver, Status::Working);
                 }
             }
-            // A cancellation that crossed the last report.
+            // An order to end that crossed the last report.
             _ => {}
         }
     }
@@ -68,30 +69,31 @@ fn work(solver: &mut Solver, task: &[u8], line: &Mutex<Line>) -> io::Result<Stat
             solver.journal.iter().for_each(|journal| journal.add_lesson(&state.position, &verdict));
             Status::Solved
         }
-        Ok(None) if !line.lock().cancelled => Status::TooHard,
+        Ok(None) => line.lock().ending.unwrap_or(Status::TooHard),
         Err(Stop::Memory) => Status::OutOfMemory,
-        _ => Status::Cancelled,
+        Err(_) => Status::Cancelled,
     })
 }
 
 impl Line<'_> {
-    /// Sends and takes in news if it is time to. Returns whether the task is cancelled.
+    /// Sends and takes in news if it is time to. Returns whether the task must end.
     fn exchange(&mut self, solver: &Solver, now: Instant) -> bool {
-        if !self.cancelled && now > self.next_exchange {
+        if self.ending.is_none() && now > self.next_exchange {
             self.report(solver, Status::Working);
-            while !self.cancelled {
+            while self.ending.is_none() {
                 match self.inbox.try_recv().as_deref() {
                     Ok([NEWS, news @ ..]) => {
                         self.heard += news.len() as u64;
                         drop(solver.hear(news));
                     }
                     Err(TryRecvError::Empty) => break,
-                    _ => self.cancelled = true,
+                    Ok([GIVE_BACK]) => self.ending = Some(Status::TooHard),
+_ => self.ending = Some(Status::Cancelled),
                 }
             }
             self.next_exchange = Instant::now() + EXCHANGE_INTERVAL;
         }
-        self.cancelled
+        self.ending.is_some()
     }
 
     fn report(&mut self, solver: &Solver, status: Status) {

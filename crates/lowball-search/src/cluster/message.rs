@@ -11,6 +11,8 @@ use crate::wire::{Decode, Encode, invalid};
 pub(super) const TASK: u8 = 1;
 pub(super) const CANCEL: u8 = 2;
 pub(super) const NEWS: u8 = 3;
+/// Ends the slice of the task at once.
+pub(super) const GIVE_BACK: u8 = 4;
 
 pub(super) fn task(threshold: Threshold, slice: Duration, state: &State) -> io::Result<Vec<u8>> {
     let mut message = vec![TASK];
