@@ -12,11 +12,15 @@ const WIN: u8 = 2;
 /// Results in the relaxed game, which only messages carry.
 const SAFE: u8 = 3;
 const UNSAFE: u8 = 4;
+/// That the author is busy with a position, or no longer is. Only messages carry these too.
+const CLAIM: u8 = 5;
+const RELEASE: u8 = 6;
 
 /// What is known about a position.
 pub(crate) enum Record {
     Lesson(Verdict),
     Safety(bool),
+    Claim(bool),
 }
 
 pub(crate) fn invalid(what: &str) -> io::Error {
@@ -55,6 +59,10 @@ pub(crate) trait Encode: Write {
 
     fn put_safety(&mut self, position: &Position, safe: bool) -> io::Result<()> {
         self.write_all(&[if safe { SAFE } else { UNSAFE }]).and_then(|()| self.put_state(position, &[]))
+    }
+
+    fn put_claim(&mut self, position: &Position, claimed: bool) -> io::Result<()> {
+        self.write_all(&[if claimed { CLAIM } else { RELEASE }]).and_then(|()| self.put_state(position, &[]))
     }
 
     fn end_lessons(&mut self) -> io::Result<()> {
@@ -114,6 +122,7 @@ pub(crate) trait Decode: Read {
                 Ok(Some((position, Record::Lesson(Verdict::Won(win)))))
             }
             [kind @ (SAFE | UNSAFE)] => Ok(Some((self.get_position(solver.game)?, Record::Safety(kind == SAFE)))),
+            [kind @ (CLAIM | RELEASE)] => Ok(Some((self.get_position(solver.game)?, Record::Claim(kind == CLAIM)))),
             _ => Err(invalid("a record has an unknown kind")),
         }
     }

@@ -88,7 +88,7 @@ impl Line<'_> {
                     }
                     Err(TryRecvError::Empty) => break,
                     Ok([GIVE_BACK]) => self.ending = Some(Status::TooHard),
-_ => self.ending = Some(Status::Cancelled),
+                    _ => self.ending = Some(Status::Cancelled),
                 }
             }
             self.next_exchange = Instant::now() + EXCHANGE_INTERVAL;

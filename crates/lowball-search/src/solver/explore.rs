@@ -1,7 +1,5 @@
 //! The search loop: try the moves of one state, and build the lesson that says why they won or failed.
 
-use std::sync::atomic::Ordering;
-
 use super::{Depth, Expansion, Halt, Loss, Move, Node, UNLIMITED, Verdict, Win, Worker};
 use crate::bits;
 use crate::game::Payoff;
@@ -128,7 +126,7 @@ impl<'a> Worker<'a> {
         let (mut used, mut payoff, mut depth, mut waiting) = (Vectors::new(), Payoff::INFINITE, 0, false);
         for id in step.open {
             let reply = self.solver.node(*id);
-            let verdict = match polite && reply.visitors.load(Ordering::Relaxed) > 0 {
+            let verdict = match polite && reply.is_busy() {
                 true => self.recall(reply, image, *below).ok_or(Halt::Waiting),
                 false => self.solve(*id, image, *below),
             };

@@ -21,6 +21,10 @@ impl Journal {
         self.0.lock().put_lesson(position, verdict).expect("a list takes any bytes");
     }
 
+    pub(super) fn add_claim(&self, position: &Position, claimed: bool) {
+        self.0.lock().put_claim(position, claimed).expect("a list takes any bytes");
+    }
+
     pub(super) fn add_safety(&self, position: &Position, safe: bool) {
         self.0.lock().put_safety(position, safe).expect("a list takes any bytes");
     }
@@ -51,6 +55,7 @@ impl Solver<'_> {
                 Record::Safety(true) | Record::Lesson(Verdict::Lost(_)) if !failures_hold => {}
                 Record::Safety(false) if theirs != self.threshold => {}
                 Record::Safety(safe) => self.store_safety(&position, safe),
+                Record::Claim(claimed) => self.node(self.node_for(&position)).claimed.store(claimed, Ordering::Relaxed),
                 Record::Lesson(verdict) => {
                     let node = self.node(self.node_for(&position));
                     self.learn_if_new(node, &verdict);

@@ -58,6 +58,8 @@ pub(crate) struct Node {
     relaxed: AtomicU32,
     /// How many threads are searching below it.
     visitors: AtomicU8,
+    /// Whether another process has said that it is searching below it. It only changes the order of moves.
+    claimed: AtomicBool,
     expansion: OnceLock<Expansion>,
     lessons: RwLock<Lessons>,
 }
@@ -181,7 +183,8 @@ impl<'a> Solver<'a> {
         let word = self.directory.get(position);
         word.checked_sub(FIRST_NODE).unwrap_or_else(|| {
             let (relaxed, visitors, expansion, lessons) = (word.into(), 0.into(), OnceLock::new(), RwLock::default());
-            let node = Node { position: position.clone(), relaxed, visitors, expansion, lessons };
+            let node =
+                Node { position: position.clone(), relaxed, visitors, claimed: false.into(), expansion, lessons };
             self.meter.add(node.own_bytes());
             self.directory.set(position, FIRST_NODE + self.nodes.push(node) as u32, FIRST_NODE) - FIRST_NODE
         })
@@ -224,6 +227,11 @@ impl<'a> Solver<'a> {
 }
 
 impl Node {
+    #[inline]
+    fn is_busy(&self) -> bool {
+        self.visitors.load(Ordering::Relaxed) > 0 || self.claimed.load(Ordering::Relaxed)
+    }
+
     /// The bytes without the expansion and the lessons. While the table is thinned, the nodes that stay are there twice.
     fn own_bytes(&self) -> usize {
         size_of::<Self>() * 3 / 2 + self.position.spilled_bytes()

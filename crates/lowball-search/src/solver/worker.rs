@@ -38,6 +38,9 @@ pub(crate) struct Worker<'a> {
     pub frontier: Option<&'a mut Frontier>,
     /// In company, the states from the start down to the current one.
     path: Vec<(&'a Node, Bits, Depth)>,
+    /// How many of those the other processes have been told of, and how many were there at the last look.
+    claimed: usize,
+    lasting: usize,
     overtakings_seen: u64,
     steps: u64,
     expanded: u64,
@@ -63,6 +66,8 @@ impl<'a> Worker<'a> {
             pause,
             frontier: None,
             path: Vec::new(),
+            claimed: 0,
+            lasting: 0,
             overtakings_seen: 0,
             steps: 0,
             expanded: 0,
@@ -95,12 +100,22 @@ impl<'a> Worker<'a> {
         if self.work > self.allowance || solver.finished.load(Ordering::Relaxed) || (self.pause)(solver) {
             return Err(Halt::Dismissed);
         }
+        self.claim_path();
         let overtakings = solver.overtakings.load(Ordering::Relaxed);
         if std::mem::replace(&mut self.overtakings_seen, overtakings) == overtakings {
             return Ok(());
         }
         let settled = self.path.iter().position(|(node, set, depth)| self.recall(node, set, *depth).is_some());
         settled.map_or(Ok(()), |level| Err(Halt::Overtaken(level)))
+    }
+
+    /// Tells the other processes of the states that have stayed on the path since the last look.
+    fn claim_path(&mut self) {
+        if let Some(journal) = &self.solver.journal {
+            let lasting = &self.path[self.claimed..self.lasting];
+            lasting.iter().for_each(|(node, ..)| journal.add_claim(&node.position, true));
+            (self.claimed, self.lasting) = (self.lasting, self.path.len());
+        }
     }
 
     fn report(&mut self) {
@@ -151,6 +166,11 @@ impl<'a> Worker<'a> {
         self.path.push((node, Bits::from_slice(set), depth));
         let explored = self.explore(node, set, depth);
         self.path.pop();
+        self.lasting = self.lasting.min(self.path.len());
+        if self.claimed > self.lasting {
+            self.claimed = self.lasting;
+            self.solver.journal.iter().for_each(|journal| journal.add_claim(&node.position, false));
+        }
         (explored, node.visitors.fetch_sub(1, Ordering::Relaxed) > 1)
     }
 
