@@ -2,7 +2,6 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Links, Offline};
@@ -23,7 +22,8 @@ pub(crate) struct Layer {
     pub scores: Vec<Score>,
     machines: usize,
     loads: Vec<Amount>,
-    index_of_rank: FxHashMap<u64, u32>,
+    /// The rank and the index of each vector, ascending.
+    index_of_rank: Vec<(u64, u32)>,
     /// One per kind of item, built when first needed. Empty with two machines.
     pub(super) links: Vec<OnceLock<Box<Links>>>,
 }
@@ -52,7 +52,7 @@ impl Layer {
     pub(super) fn new(offline: &Offline, total: Amount) -> Result<Self, Stop> {
         let Offline { game, caps, meter, .. } = offline;
         let mut loads = Vec::new();
-        let mut index_of_rank = FxHashMap::default();
+        let mut index_of_rank = Vec::new();
         let mut links = Vec::new();
         let bytes_each = 2 * game.machines + 40;
         if offline.shifts {
@@ -80,13 +80,15 @@ impl Layer {
             }
         }
         loads.shrink_to_fit();
+        index_of_rank.shrink_to_fit();
+        index_of_rank.sort_unstable();
         meter.has_room(scores.len() * bytes_each)?;
         Ok(Self { total, all, scores, machines: game.machines, loads, index_of_rank, links })
     }
 
     pub(super) fn bytes(&self) -> usize {
         let lists = size_of_val(&*self.scores) + size_of_val(&*self.loads) + size_of_val(&*self.links);
-        lists + 20 * self.index_of_rank.capacity()
+        lists + size_of_val(&*self.index_of_rank)
     }
 
     pub(super) fn link_bytes(&self) -> usize {
@@ -108,12 +110,23 @@ impl Layer {
                 machine = twin;
             }
         }
-        self.index_of(offline.ranker.rank(loads)?).map(|index| index as usize)
+        self.index_of(offline.ranker.rank(loads)?, &mut 0).map(|index| index as usize)
     }
 
+    /// Looks outwards from the place `near`, and leaves there the place that it found. Neighbouring vectors lead to
+    /// neighbouring ranks, so this misses the cache far less often than a hash table.
     #[inline]
-    pub(super) fn index_of(&self, rank: u64) -> Option<u32> {
-        self.index_of_rank.get(&rank).copied()
+    pub(super) fn index_of(&self, rank: u64, near: &mut usize) -> Option<u32> {
+        let (all, mut reach) = (&self.index_of_rank, 2);
+        let window = loop {
+            let (start, end) = (near.saturating_sub(reach), all.len().min(*near + reach));
+            if (start == 0 || all[start].0 <= rank) && all.get(end).is_none_or(|after| rank < after.0) {
+                break start..end;
+            }
+            reach *= 8;
+        };
+        *near = window.start + all[window].partition_point(|entry| entry.0 < rank);
+        all.get(*near).filter(|entry| entry.0 == rank).map(|entry| entry.1)
     }
 
     /// The member of `set` with the best score.

@@ -15,13 +15,15 @@ impl Links {
         let game = offline.game;
         offline.meter.has_room(16 * from.scores.len() * game.machines)?;
         let mut edges: Vec<(u32, u32)> = Vec::with_capacity(from.scores.len() * game.machines);
+        let mut near = vec![0; game.machines];
         for source in 0..from.scores.len() {
             let loads = from.loads(source);
             let rank = offline.ranker.rank(loads).expect("a layer keeps the caps");
             for machine in (0..loads.len()).filter(|&i| kind.fits(i) && loads[i] + kind.size <= offline.caps[i]) {
                 if game.earlier_twin[machine].is_none_or(|twin| loads[twin] != loads[machine]) {
                     let next = offline.ranker.rank_after(rank, loads, machine, kind.size, &game.earlier_twin);
-                    edges.extend(next.and_then(|next| to.index_of(next)).map(|target| (source as u32, target)));
+                    let target = next.and_then(|next| to.index_of(next, &mut near[machine]));
+                    edges.extend(target.map(|target| (source as u32, target)));
                 }
             }
         }
