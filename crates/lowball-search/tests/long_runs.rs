@@ -47,10 +47,10 @@ fn an_interrupt_leaves_a_proved_bound() {
 fn a_small_table_takes_longer_to_the_same_answer() {
     let (model, mut options) = setup(CRAMPED);
     let roomy = search(&model, &options).unwrap();
-    options.limits = options.limits.with_memory(20 << 20);
+    options.limits = options.limits.with_memory(17 << 20);
     let cramped = search(&model, &options).unwrap();
     assert_eq!(answer(&cramped), answer(&roomy));
-    assert!(cramped.positions > roomy.positions);
+    assert!(cramped.positions > roomy.positions && cramped.positions < 2 * roomy.positions);
     options.limits = options.limits.with_memory(100 << 10);
     assert_eq!(search(&model, &options).unwrap().stop, Some(Stop::Memory));
 }

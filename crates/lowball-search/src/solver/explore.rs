@@ -104,7 +104,8 @@ impl<'a> Worker<'a> {
     #[inline]
     fn known_refutation(&self, attempt: &mut Attempt) -> Option<Loss> {
         let Attempt { step, image, below } = attempt;
-        step.open.iter().find_map(|id| self.solver.node(*id).lessons.read().loss_after(image, *below))
+        let mut replies = step.open.iter().map(|id| self.solver.node(*id));
+        replies.find_map(|reply| reply.lessons.read().loss_after(image, *below).inspect(|_| reply.note_use()))
     }
 
     #[inline]

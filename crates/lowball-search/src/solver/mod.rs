@@ -60,6 +60,8 @@ pub(crate) struct Node {
     visitors: AtomicU8,
     /// Whether another process has said that it is searching below it. It only changes the order of moves.
     claimed: AtomicBool,
+    /// How often the table has been thinned since a loss here was last learnt or used.
+    age: AtomicU8,
     expansion: OnceLock<Expansion>,
     lessons: RwLock<Lessons>,
 }
@@ -183,8 +185,15 @@ impl<'a> Solver<'a> {
         let word = self.directory.get(position);
         word.checked_sub(FIRST_NODE).unwrap_or_else(|| {
             let (relaxed, visitors, expansion, lessons) = (word.into(), 0.into(), OnceLock::new(), RwLock::default());
-            let node =
-                Node { position: position.clone(), relaxed, visitors, claimed: false.into(), expansion, lessons };
+            let node = Node {
+                position: position.clone(),
+                relaxed,
+                visitors,
+                claimed: false.into(),
+                age: 0.into(),
+                expansion,
+                lessons,
+            };
             self.meter.add(node.own_bytes());
             self.directory.set(position, FIRST_NODE + self.nodes.push(node) as u32, FIRST_NODE) - FIRST_NODE
         })
@@ -200,6 +209,7 @@ impl<'a> Solver<'a> {
         let mut lessons = node.lessons.write();
         let before = lessons.bytes();
         lessons.add(verdict);
+        node.note_use();
         self.meter.change(before, lessons.bytes());
     }
 
@@ -227,6 +237,14 @@ impl<'a> Solver<'a> {
 }
 
 impl Node {
+    #[inline]
+    fn note_use(&self) {
+        // Reading first keeps the threads from fighting over the cache line.
+        if self.age.load(Ordering::Relaxed) > 0 {
+            self.age.store(0, Ordering::Relaxed);
+        }
+    }
+
     #[inline]
     fn is_busy(&self) -> bool {
         self.visitors.load(Ordering::Relaxed) > 0 || self.claimed.load(Ordering::Relaxed)

@@ -6,6 +6,8 @@ use crate::game::Threshold;
 
 /// A search that thins its table this often in a row without keeping anything new is going round in circles.
 const MAX_FRUITLESS: u32 = 8;
+/// Nodes that have gone unused for longer than this many thinnings count as equally old.
+const MAX_AGE: u8 = 7;
 
 impl Solver<'_> {
     /// Wins keep their payoffs. Losses hold for every harder threshold, and are dropped for an easier one.
@@ -77,8 +79,8 @@ impl Solver<'_> {
 
 /// Frees memory when the table is full.
 ///
-/// Two kinds of loss are kept: those early in a play, which are the search's progress, and those of the newest nodes,
-/// which it is working with. Wins stay, because the certificate is made from them.
+/// Two kinds of loss are kept: those early in a play, which are the search's progress, and those that it has used
+/// most recently. Wins stay, because the certificate is made from them.
 #[derive(Default)]
 pub(crate) struct Thinning {
     last_kept: Option<(usize, usize)>,
@@ -103,19 +105,25 @@ impl Thinning {
         if meter.used() - droppable > meter.limit() / 4 * 3 {
             solver.offline.drop_links();
         }
-        // Two thirds of the room that losses have stays in use, and the early ones get at most half of that.
+        // Two thirds of the room that losses have stays in use, and the early ones get at most an eighth of that.
         let kept = meter.limit().saturating_sub(meter.used() - droppable) / 3 * 2;
         let mut early_bytes = 0;
         let fits = |bytes: &&usize| {
             early_bytes += **bytes;
-            early_bytes <= kept / 2
+            early_bytes <= kept / 8
         };
         let (late, mut excess) = (bytes_at.iter().take_while(fits).count(), droppable.saturating_sub(kept));
-        solver.drop_losses(|node| {
-            let unwanted = excess > 0 && total(node) >= late;
-            excess = excess.saturating_sub(if unwanted { droppable_bytes(node) } else { 0 });
-            unwanted
-        });
+        for age in (0..=MAX_AGE).rev() {
+            if excess == 0 {
+                break;
+            }
+            solver.drop_losses(|node| {
+                let unwanted = excess > 0 && total(node) >= late && *node.age.get_mut() == age;
+                excess = excess.saturating_sub(if unwanted { droppable_bytes(node) } else { 0 });
+                unwanted
+            });
+        }
+        solver.each_node(|node| *node.age.get_mut() = MAX_AGE.min(*node.age.get_mut() + 1));
         solver.rebuild();
         let kept = Some((late, meter.used() - solver.offline.link_bytes()));
         self.fruitless = if std::mem::replace(&mut self.last_kept, kept) == kept { self.fruitless + 1 } else { 0 };
