@@ -48,13 +48,15 @@ kill_a_rank() {
   [ ${#running[@]} = 0 ] || kill -KILL "${running[RANDOM % ${#running[@]}]}" 2>/dev/null || true
   wait "$job" || lost+=("$3")
 }
-saved=(--checkpoint work --checkpoint-every 200ms)
+# Long enough to be running still at each kill, also on a fast machine.
+long=(search --objective makespan --machines 3 --optimum 1 --grid 120 --target 164/120)
+long+=(--checkpoint work --checkpoint-every 200ms)
 for count in 3 2; do
-  kill_a_rank work/search.checkpoint "$count" "${hard[@]}" "${saved[@]}"
+  kill_a_rank work/search.checkpoint "$count" "${long[@]}"
   kill_a_rank 'killed/*.point' "$count" "${sweep[@]}" --dir killed
 done
 echo "jobs that lost a rank: ${lost[*]}"
 same "${lost[*]:0:2}" "search sweep"
-ranks 4 "${hard[@]}" "${saved[@]}" -o resumed.json >/dev/null
-./lowball check resumed.json | grep '^Valid.* 56/41'
+ranks 4 "${long[@]}" -o resumed.json >/dev/null
+./lowball check resumed.json | grep '^Valid.* 41/30'
 same "$(ranks 4 "${sweep[@]}" --dir killed | ratios)" "$expected_sweep"
