@@ -43,12 +43,15 @@ pub(crate) trait Encode: Write {
         set.iter().try_for_each(|word| self.put(*word))
     }
 
+    fn put_record(&mut self, kind: u8, position: &Position, words: &[u64]) -> io::Result<()> {
+        self.write_all(&[kind]).and_then(|()| self.put_state(position, words))
+    }
+
     fn put_lesson(&mut self, position: &Position, verdict: &Verdict) -> io::Result<()> {
         match verdict {
-            Verdict::Lost(loss) => self.write_all(&[LOSS]).and_then(|()| self.put_state(position, &loss.needed)),
+            Verdict::Lost(loss) => self.put_record(LOSS, position, &loss.needed),
             Verdict::Won(win) => {
-                self.write_all(&[WIN])?;
-                self.put_state(position, &[win.payoff.top, win.payoff.bottom])?;
+                self.put_record(WIN, position, &[win.payoff.top, win.payoff.bottom])?;
                 let numbers = [win.depth.into(), win.item.into(), win.used.len() as u32]
                     .into_iter()
                     .chain(win.used.iter().copied());
@@ -58,11 +61,11 @@ pub(crate) trait Encode: Write {
     }
 
     fn put_safety(&mut self, position: &Position, safe: bool) -> io::Result<()> {
-        self.write_all(&[if safe { SAFE } else { UNSAFE }]).and_then(|()| self.put_state(position, &[]))
+        self.put_record(if safe { SAFE } else { UNSAFE }, position, &[])
     }
 
     fn put_claim(&mut self, position: &Position, claimed: bool) -> io::Result<()> {
-        self.write_all(&[if claimed { CLAIM } else { RELEASE }]).and_then(|()| self.put_state(position, &[]))
+        self.put_record(if claimed { CLAIM } else { RELEASE }, position, &[])
     }
 
     fn end_lessons(&mut self) -> io::Result<()> {

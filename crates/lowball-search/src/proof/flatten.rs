@@ -1,7 +1,7 @@
 //! Shrinks a large certificate by ending every play as early as possible.
 //!
 //! The search keeps the first win that it finds in a state, however deep, and a certificate grows steeply with depth.
-//! Taking the shallowest win in each state makes the large ones of bin stretching three to ten times smaller.
+//! Taking the shallowest win in each state makes the large ones of bin stretching up to ten times smaller.
 
 use std::time::Instant;
 

@@ -1,4 +1,4 @@
-//! What the processes of a team tell each other: their lessons, and their results in the relaxed game.
+//! What the processes of a team tell each other: lessons, results in the relaxed game, and where they are busy.
 //!
 //! A piece of news is the threshold that its author played for, and a list of records.
 
