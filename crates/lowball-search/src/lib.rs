@@ -18,7 +18,6 @@ mod cluster;
 mod game;
 mod grid;
 mod ladder;
-mod limits;
 mod meter;
 mod offline;
 mod options;
@@ -34,7 +33,7 @@ mod wire;
 pub use checkpoint::Checkpoint;
 pub use cluster::{Subgame, Team};
 pub use grid::{Grid, coarsest_grid, default_max_total};
-pub use limits::{Limits, Stop};
+pub use lowball_model::{Limits, Stop};
 pub use options::{Options, Outcome, Progress};
 #[doc(hidden)]
 pub use techniques::Techniques;

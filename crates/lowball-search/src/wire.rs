@@ -142,9 +142,3 @@ pub(crate) trait Decode: Read {
 }
 
 impl<R: Read + ?Sized> Decode for R {}
-
-impl From<crate::Stop> for io::Error {
-    fn from(stop: crate::Stop) -> Self {
-        Self::new(io::ErrorKind::OutOfMemory, format!("{stop} was reached"))
-    }
-}

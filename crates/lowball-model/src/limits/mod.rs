@@ -41,6 +41,12 @@ impl fmt::Display for Stop {
     }
 }
 
+impl From<Stop> for std::io::Error {
+    fn from(stop: Stop) -> Self {
+        Self::new(std::io::ErrorKind::OutOfMemory, format!("{stop} was reached"))
+    }
+}
+
 /// Limits on time and memory. Clones share one cancellation.
 #[derive(Clone, Debug, Default)]
 pub struct Limits {
