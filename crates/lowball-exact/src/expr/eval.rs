@@ -9,7 +9,8 @@ use crate::{Error, Real};
 const MAX_EXPONENT: u32 = 1000;
 const MAX_ROOT_DEGREE: usize = 48;
 
-type Lookup<'a> = &'a dyn Fn(&str) -> Option<Real>;
+/// The value of a name or a slot.
+type Lookup<'a> = &'a dyn Fn(&Expr) -> Option<Real>;
 
 impl Expr {
     /// The exact value.
@@ -24,15 +25,25 @@ impl Expr {
 
     /// The exact value, with the values of names taken from a function.
     pub fn eval_with(&self, lookup: &dyn Fn(&str) -> Option<Real>) -> Result<Real, Error> {
-        let holds = |condition: &Self| condition.eval_with(lookup).map(|value| !value.is_zero());
+        self.value(&|leaf| if let Self::Name(name) = leaf { lookup(name) } else { None })
+    }
+
+    /// The exact value of an expression without names, with the values of slots taken from a function.
+    pub fn eval_slots(&self, lookup: &dyn Fn(usize) -> Option<Real>) -> Result<Real, Error> {
+        self.value(&|leaf| if let Self::Slot(index) = leaf { lookup(*index) } else { None })
+    }
+
+    fn value(&self, lookup: Lookup) -> Result<Real, Error> {
+        let holds = |condition: &Self| condition.value(lookup).map(|value| !value.is_zero());
         let truth = |holds: bool| Real::from(i32::from(holds));
         Ok(match self {
             Self::Number(value) => value.clone(),
-            Self::Name(name) => lookup(name).ok_or_else(|| Error::UnknownName(name.clone()))?,
-            Self::Neg(a) => -a.eval_with(lookup)?,
-            Self::Binary(operator, a, b) => apply(*operator, a.eval_with(lookup)?, b.eval_with(lookup)?)?,
+            Self::Name(_) | Self::Slot(_) => lookup(self).ok_or_else(|| Error::UnknownName(self.to_string()))?,
+            Self::Unknown => return Err(Error::Undefined("an unknown has no value outside its `root`".into())),
+            Self::Neg(a) => -a.value(lookup)?,
+            Self::Binary(operator, a, b) => apply(*operator, a.value(lookup)?, b.value(lookup)?)?,
             Self::Call(function, arguments) => call(*function, arguments, lookup)?,
-            Self::Compare(relation, a, b) => truth(relation.holds(a.eval_with(lookup)?.cmp(&b.eval_with(lookup)?))),
+            Self::Compare(relation, a, b) => truth(relation.holds(a.value(lookup)?.cmp(&b.value(lookup)?))),
             Self::And(a, b) => truth(holds(a)? && holds(b)?),
             Self::Or(a, b) => truth(holds(a)? || holds(b)?),
             Self::Not(a) => truth(!holds(a)?),
@@ -66,7 +77,7 @@ fn power(base: &Real, exponent: &Real) -> Result<Real, Error> {
 
 fn call(function: Function, arguments: &[Expr], lookup: Lookup) -> Result<Real, Error> {
     function.accepts(arguments.len()).map_err(Error::Undefined)?;
-    let value = |index: usize| arguments[index].eval_with(lookup);
+    let value = |index: usize| arguments[index].value(lookup);
     let extreme =
         |pick: fn(Real, Real) -> Real| (1..arguments.len()).try_fold(value(0)?, |a, i| Ok(pick(a, value(i)?)));
     match function {
@@ -77,7 +88,14 @@ fn call(function: Function, arguments: &[Expr], lookup: Lookup) -> Result<Real, 
         Function::Floor => Ok(value(0)?.floor()),
         Function::Ceil => Ok(value(0)?.ceil()),
         Function::If => value(if value(0)?.is_zero() { 2 } else { 1 }),
-        Function::Root => nearest_root(&polynomial(&arguments[0], lookup)?, &value(1)?),
+        Function::Root if arguments[0].has_own(&Expr::Unknown) => {
+            nearest_root(&polynomial(&arguments[0], lookup)?, &value(1)?)
+        }
+        // The parser never gives this, but a program may build the call from a polynomial in the name `x`.
+        Function::Root => {
+            let bound = arguments[0].replace_own(&Expr::Name(ROOT_VARIABLE.to_owned()), &Expr::Unknown);
+            nearest_root(&polynomial(&bound, lookup)?, &value(1)?)
+        }
     }
 }
 
@@ -96,11 +114,11 @@ fn nearest_root(poly: &Poly, near: &Real) -> Result<Real, Error> {
     }
 }
 
-/// Expands an expression in `x`.
+/// Expands an expression in the unknown.
 fn polynomial(expr: &Expr, lookup: Lookup) -> Result<Poly, Error> {
     let invalid = || Error::Undefined("`root` needs a polynomial in x with rational coefficients".into());
-    let constant = |expr: &Expr| expr.eval_with(lookup)?.as_rational().cloned().ok_or_else(invalid);
-    let has_variable = |expr: &Expr| expr.names().contains(ROOT_VARIABLE);
+    let constant = |expr: &Expr| expr.value(lookup)?.as_rational().cloned().ok_or_else(invalid);
+    let has_variable = |expr: &Expr| expr.has_own(&Expr::Unknown);
     let product = |a: &Poly, b: &Poly| {
         let product = a.mul(b);
         product.coefficients().iter().try_for_each(|c| Real::rational(c.clone()).within_limits().map(drop))?;
@@ -109,7 +127,7 @@ fn polynomial(expr: &Expr, lookup: Lookup) -> Result<Poly, Error> {
     };
     match expr {
         _ if !has_variable(expr) => Ok(Poly::constant(constant(expr)?)),
-        Expr::Name(_) => Ok(Poly::x()),
+        Expr::Unknown => Ok(Poly::x()),
         Expr::Neg(a) => Ok(polynomial(a, lookup)?.neg()),
         Expr::Binary(Operator::Add, a, b) => Ok(polynomial(a, lookup)?.add(&polynomial(b, lookup)?)),
         Expr::Binary(Operator::Sub, a, b) => Ok(polynomial(a, lookup)?.add(&polynomial(b, lookup)?.neg())),
@@ -119,7 +137,7 @@ fn polynomial(expr: &Expr, lookup: Lookup) -> Result<Poly, Error> {
             Ok(polynomial(a, lookup)?.scale(&(RBig::ONE / divisor)))
         }
         Expr::Binary(Operator::Pow, a, b) if !has_variable(b) => {
-            let exponent = b.eval_with(lookup)?.to_i64().filter(|n| (0..=MAX_EXPONENT.into()).contains(n));
+            let exponent = b.value(lookup)?.to_i64().filter(|n| (0..=MAX_EXPONENT.into()).contains(n));
             let base = polynomial(a, lookup)?;
             (0..exponent.ok_or_else(invalid)?).try_fold(Poly::constant(RBig::ONE), |power, _| product(&power, &base))
         }

@@ -4,8 +4,9 @@ mod eval;
 mod lexer;
 mod parser;
 mod print;
+mod rewrite;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 pub use lexer::canonical_name;
 
@@ -47,6 +48,10 @@ pub enum Expr {
     Or(Box<Expr>, Box<Expr>),
     /// `not a`.
     Not(Box<Expr>),
+    /// The unknown of the `root` around it. It is not a name, so no name that is put into the polynomial can become it.
+    Unknown,
+    /// A value that the program keeps, by its index. No text reads as one, so no name of a user can stand for it.
+    Slot(usize),
 }
 
 /// An arithmetic operator.
@@ -99,7 +104,8 @@ pub enum Function {
     Ceil,
     /// `if(condition, then, otherwise)`, which evaluates only the branch taken
     If,
-    /// `root(p, a)`: the real root nearest to `a` of `p`, a polynomial in `x` with rational coefficients
+    /// `root(p, a)`: the real root nearest to `a` of `p`, a polynomial in [`Expr::Unknown`] with rational
+    /// coefficients. The unknown is typed as `x`, or as the name that a third argument gives.
     Root,
 }
 
@@ -145,41 +151,5 @@ impl Comparison {
     }
 }
 
-/// The variable of the polynomial in `root(p, a)`.
+/// How the unknown of a `root` is typed, unless a third argument says otherwise.
 const ROOT_VARIABLE: &str = "x";
-
-impl Expr {
-    /// The same operation on changed operands, which include the polynomial of a `root` with its own variable `x`.
-    pub fn map_operands(&self, mut change: impl FnMut(&Self) -> Self) -> Self {
-        match self {
-            Self::Number(_) | Self::Name(_) => self.clone(),
-            Self::Neg(a) => Self::Neg(change(a).into()),
-            Self::Not(a) => Self::Not(change(a).into()),
-            Self::Binary(operator, a, b) => Self::Binary(*operator, change(a).into(), change(b).into()),
-            Self::Compare(relation, a, b) => Self::Compare(*relation, change(a).into(), change(b).into()),
-            Self::And(a, b) => Self::And(change(a).into(), change(b).into()),
-            Self::Or(a, b) => Self::Or(change(a).into(), change(b).into()),
-            Self::Call(function, arguments) => Self::Call(*function, arguments.iter().map(change).collect()),
-        }
-    }
-
-    /// The names that need a value.
-    pub fn names(&self) -> BTreeSet<String> {
-        match self {
-            Self::Number(_) => BTreeSet::new(),
-            Self::Name(name) => BTreeSet::from([name.clone()]),
-            Self::Neg(a) | Self::Not(a) => a.names(),
-            Self::Binary(_, a, b) | Self::Compare(_, a, b) | Self::And(a, b) | Self::Or(a, b) => {
-                &a.names() | &b.names()
-            }
-            Self::Call(function, arguments) => {
-                let bound =
-                    |index: usize, name: &str| *function == Function::Root && index == 0 && name == ROOT_VARIABLE;
-                let free = |(index, argument): (usize, &Self)| {
-                    argument.names().into_iter().filter(move |name| !bound(index, name))
-                };
-                arguments.iter().enumerate().flat_map(free).collect()
-            }
-        }
-    }
-}

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::lexer::{Token, syntax, tokens};
-use super::{Expr, Function, Operator};
+use super::{Expr, Function, Operator, ROOT_VARIABLE};
 use crate::{Error, Real};
 
 const MAX_CHARACTERS: usize = 100_000;
@@ -195,6 +195,9 @@ impl Parser {
         while self.eat(',') {
             arguments.push(*self.operand(Self::disjunction)?);
         }
+        if function == Function::Root {
+            bind_unknown(&mut arguments).map_err(|message| self.error(message))?;
+        }
         function.accepts(arguments.len()).map_err(|message| self.error(message))?;
         self.close().map(|()| Expr::Call(function, arguments))
     }
@@ -204,12 +207,17 @@ impl Parser {
     }
 }
 
-fn has_comparison(expr: &Expr) -> bool {
-    match expr {
-        Expr::Number(_) | Expr::Name(_) => false,
-        Expr::Compare(..) => true,
-        Expr::Neg(a) | Expr::Not(a) => has_comparison(a),
-        Expr::Binary(_, a, b) | Expr::And(a, b) | Expr::Or(a, b) => has_comparison(a) || has_comparison(b),
-        Expr::Call(_, arguments) => arguments.iter().any(has_comparison),
+/// Turns the name that stands for the unknown of a `root` into [`Expr::Unknown`], and drops the argument that gives it.
+fn bind_unknown(arguments: &mut Vec<Expr>) -> Result<(), String> {
+    let named = matches!(arguments[..], [_, _, Expr::Name(_)]).then(|| arguments.remove(2));
+    let name = named.unwrap_or_else(|| Expr::Name(ROOT_VARIABLE.to_owned()));
+    arguments[0] = arguments[0].replace_own(&name, &Expr::Unknown);
+    if !arguments[0].has_own(&Expr::Unknown) || arguments[0].parts().any(|part| *part == name) {
+        return Err(format!("`root` needs a polynomial in {name} with rational coefficients"));
     }
+    Ok(())
+}
+
+fn has_comparison(expr: &Expr) -> bool {
+    expr.parts().any(|part| matches!(part, Expr::Compare(..)))
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Comparison, Expr, Operator};
+use super::{Comparison, Expr, Function, Operator, ROOT_VARIABLE};
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Binding {
@@ -32,6 +32,12 @@ impl Expr {
             Self::Binary(Operator::Mul, a, b) => (Product, infix(a, Product, "*", b, Signed)),
             Self::Binary(Operator::Div, a, b) => (Product, infix(a, Product, "/", b, Signed)),
             Self::Binary(Operator::Pow, a, b) => (Signed, infix(a, Atom, "^", b, Atom)),
+            Self::Unknown => (Atom, ROOT_VARIABLE.to_owned()),
+            Self::Slot(index) => (Atom, format!("#{index}")),
+            Self::Call(Function::Root, arguments) if let Some(name) = other_unknown(arguments) => {
+                let polynomial = arguments[0].replace_own(&Self::Unknown, &Self::Name(name.clone()));
+                (Atom, format!("root({}, {}, {name})", polynomial.text(Or), arguments[1].text(Or)))
+            }
             Self::Call(function, arguments) => {
                 let arguments: Vec<String> = arguments.iter().map(|argument| argument.text(Or)).collect();
                 (Atom, format!("{}({})", function.name(), arguments.join(", ")))
@@ -43,6 +49,14 @@ impl Expr {
         };
         if binding < least { format!("({text})") } else { text }
     }
+}
+
+/// A name for the unknown of a `root` whose coefficients use the usual one.
+fn other_unknown(arguments: &[Expr]) -> Option<String> {
+    let [polynomial, _] = arguments else { return None };
+    let taken = polynomial.names();
+    let clashes = taken.contains(ROOT_VARIABLE) && polynomial.has_own(&Expr::Unknown);
+    (1..).map(|number| format!("{ROOT_VARIABLE}{number}")).find(|name| !taken.contains(name)).filter(|_| clashes)
 }
 
 impl fmt::Display for Expr {
