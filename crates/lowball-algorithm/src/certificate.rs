@@ -3,6 +3,7 @@
 use std::fmt;
 
 use lowball_exact::{Bindings, Ratio, Real};
+use lowball_model::input::printable;
 use lowball_model::{BrokenPromise, Grade, InputError, Item, Model, Reply};
 use lowball_proof::Document;
 use lowball_search::Stop;
@@ -32,6 +33,18 @@ impl StoredAlgorithm {
     /// An algorithm of which only the name is kept.
     pub fn named(name: impl Into<String>) -> Self {
         Self { name: name.into(), rules: None, parameters: Bindings::new() }
+    }
+
+    /// What a verdict calls it. A certificate may give any rules any name, so only rules that are built in under
+    /// that name go by it alone.
+    pub fn label(&self) -> String {
+        let name = printable(&self.name);
+        match (&self.rules, Algorithm::built_in(&self.name)) {
+            (Some(rules), Some(built_in)) if rules == built_in.text() => built_in.name().to_owned(),
+            (Some(_), Some(_)) => format!("a rule file that differs from the built-in `{name}`"),
+            (Some(_), None) => format!("the rule file `{name}`"),
+            (None, _) => format!("`{name}`"),
+        }
     }
 
     /// A rule file with values for its parameters.

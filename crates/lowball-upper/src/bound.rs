@@ -5,11 +5,12 @@ use std::path::Path;
 
 use lowball_algorithm::{Algorithm, Refusal};
 use lowball_exact::{Expr, Ratio};
-use lowball_model::{InputError, Model};
+use lowball_model::input::{expression, printable};
+use lowball_model::{InputError, Model, ModelSpec};
 use lowball_proof::{Document, write_atomically};
 use lowball_search::{Limits, Stop};
 
-use crate::rules::improve_on;
+use crate::rules::{fixed, improve_on};
 use crate::{Statement, Table, Theorem, synthesise};
 
 /// An upper bound whose certificate has passed its checker.
@@ -84,6 +85,53 @@ impl UpperBound {
                 _ => None,
             },
             Self::Table(table) => Some(table.ratio().clone()),
+        }
+    }
+
+    /// The inputs that the bound covers, in words. Sizes always have a limit, whether or not the model states one.
+    pub fn inputs_text(&self) -> String {
+        let (least, most) = self.size_limits();
+        let sizes = if least == "0" { format!("up to {most}") } else { format!("from {least} to {most}") };
+        format!("all real sizes {sizes} and inputs of any length")
+    }
+
+    /// The least and the greatest size, which may use the open parameters.
+    pub fn size_limits(&self) -> (String, String) {
+        let spec = self.spec();
+        let text = |text: &str| match (self, expression(text)) {
+            (Self::Rules(theorem), Ok(size)) => fixed(theorem.statement(), &size).to_string(),
+            _ => text.to_owned(),
+        };
+        let most = spec.get("largest").or(spec.get("max-size"));
+        (text(spec.get("min-size").unwrap_or("0")), text(most.unwrap_or("1")))
+    }
+
+    /// The flags that state the model, with the limit on sizes even where it is the default, and with the value of
+    /// every parameter that was fixed.
+    pub fn model_flags(&self) -> String {
+        let quoted = |text: &str| if text.contains(['(', '*', ' ']) { format!("'{text}'") } else { text.to_owned() };
+        let flag = |(key, text): (&String, &String)| match key.as_str() {
+            "decreasing" => format!("--{key}={text}"),
+            _ => format!("--{key} {}", quoted(text)),
+        };
+        let (spec, mut flags) = (self.spec(), Vec::new());
+        match (self.model(), self) {
+            (None, Self::Rules(theorem)) => flags.extend(theorem.model_keys().iter().map(flag)),
+            (model, _) => flags.extend(model.map(|model| model.to_string())),
+        }
+        if !flags.iter().any(|flags| flags.contains("--largest ") || flags.contains("--max-size ")) {
+            flags.push("--max-size 1".to_owned());
+        }
+        flags.extend(
+            spec.bindings().iter().map(|(name, value)| format!("--set {}", quoted(&format!("{name}={value}")))),
+        );
+        printable(&flags.join(" "))
+    }
+
+    fn spec(&self) -> ModelSpec {
+        match self {
+            Self::Rules(theorem) => theorem.statement().spec.clone(),
+            Self::Table(table) => table.model().to_spec(),
         }
     }
 

@@ -3,7 +3,10 @@
 mod file;
 mod player;
 mod resolve;
+mod scope;
+mod variable;
 
 pub use file::Algorithm;
 pub use player::RulePlayer;
 pub use resolve::{Choice, Known, Rule, Rules, known_quantities, substitute};
+pub use variable::Variable;

@@ -3,6 +3,7 @@
 use lowball_exact::{Bindings, Error, Expr, Real};
 use lowball_model::{InputError, Item, Machine, Model, Reply};
 
+use super::Variable;
 use super::file::{Algorithm, Keep};
 use super::resolve::{Choice, Rule, Rules, known_quantities};
 use crate::{Decision, Player, StoredAlgorithm, Turn};
@@ -19,7 +20,8 @@ pub struct RulePlayer {
 
 impl RulePlayer {
     pub(super) fn new(algorithm: &Algorithm, model: &Model, bindings: &Bindings) -> Result<Self, InputError> {
-        let rules = algorithm.resolve(model, &known_quantities(model, bindings))?;
+        let parameters = bindings.iter().map(|(name, value)| (name.clone(), Expr::Number(value.clone()))).collect();
+        let rules = algorithm.compile(model, &known_quantities(model, &Bindings::new()), &parameters)?;
         let initial = rules.state.iter().map(|(_, value)| value.eval(bindings)).collect::<Result<_, _>>()?;
         let stored = StoredAlgorithm::with_rules(algorithm, bindings);
         Ok(Self { rules, machines: model.machines().to_vec(), keep: algorithm.keep, initial, stored })
@@ -27,15 +29,14 @@ impl RulePlayer {
 
     /// The machine and the next state, if the rule has a choice.
     fn apply(&self, rule: &Rule, item: &Item, turn: Turn) -> Result<Option<(usize, Vec<Real>)>, Error> {
-        let lookup = |name: &str| match name {
-            "size" => Some(item.size.clone()),
-            "grade" => Some(item.grade.into()),
-            _ => match self.rules.state.iter().position(|(variable, _)| variable == name) {
-                Some(index) => turn.state.get(index).cloned(),
-                None => turn.loads.get(name.strip_prefix('l')?.parse::<usize>().ok()?.checked_sub(1)?).cloned(),
-            },
+        let lookup = |slot: usize| match Variable::of_slot(slot) {
+            Variable::Size => Some(item.size.clone()),
+            Variable::Grade => Some(item.grade.into()),
+            Variable::Load(machine) => turn.loads.get(machine).cloned(),
+            Variable::State(index) => turn.state.get(index).cloned(),
+            Variable::Extra(_) => None,
         };
-        let value = |expr: &Expr| expr.eval_with(&lookup);
+        let value = |expr: &Expr| expr.eval_slots(&lookup);
         let mut best: Option<(Real, &Choice)> = None;
         for choice in rule.choices.iter().filter(|choice| self.machines[choice.machine].takes(item)) {
             if !value(&choice.when)?.is_zero() {
@@ -74,9 +75,9 @@ impl Player for RulePlayer {
     }
 
     fn reads_load(&self, machine: usize) -> bool {
-        let load = format!("l{}", machine + 1);
+        let load = Expr::from(Variable::Load(machine));
         let choices = self.rules.rules.iter().flat_map(|rule| &rule.choices);
-        choices.flat_map(|c| c.state.iter().chain([&c.when, &c.cost])).any(|expr| expr.names().contains(&load))
+        choices.flat_map(|c| c.state.iter().chain([&c.when, &c.cost])).flat_map(Expr::parts).any(|part| *part == load)
     }
 
     fn explain(&self, decision: &Decision) -> String {

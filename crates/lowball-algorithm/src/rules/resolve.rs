@@ -1,24 +1,18 @@
 //! Gives the names of a rule file their meaning in one model.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use lowball_exact::{Bindings, Expr, Function, Real};
-use lowball_model::input::unknown;
+use lowball_exact::{Bindings, Expr, Real};
 use lowball_model::{InputError, Model};
 
+use super::Variable;
 use super::file::{Algorithm, Definition, WrittenRule};
-
-/// The most operations in an expression once the named quantities are written out.
-const MAX_OPERATIONS: usize = 5000;
-const ALIASES: [(&str, &str); 4] = [("s", "size"), ("h", "grade"), ("t", "total"), ("m", "machines")];
-/// The names that mean something of the machine that a rule is considering.
-const OF_CANDIDATE: [&str; 3] = ["l", "speed", "machine"];
+use super::scope::Scope;
 
 /// What an algorithm knows in advance, by name. A value may use parameters that stay open.
 pub type Known = BTreeMap<String, Expr>;
 
-/// A rule file in one model. Its expressions use only `size`, `grade`, the loads `l1`, `l2`, …, the state variables
-/// and the parameters that were left open.
+/// A rule file in one model. Its expressions use only [`Variable`]s and the parameters that were left open.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Rules {
@@ -73,162 +67,93 @@ pub fn known_quantities(model: &Model, bindings: &Bindings) -> Known {
     known.into_iter().map(|(name, value)| (name, Expr::Number(value))).collect()
 }
 
-/// Replaces names and evaluates every part that has become constant. A part that has no value is left as it is,
-/// since its branch may never be taken.
+/// Replaces names and evaluates every part that has become constant.
 pub fn substitute(expr: &Expr, values: &Known) -> Expr {
-    let replaced = match expr {
-        Expr::Name(name) => return values.get(name).unwrap_or(expr).clone(),
-        Expr::Call(Function::Root, _) => {
-            let mut values = values.clone();
-            values.remove("x");
-            expr.map_operands(|operand| substitute(operand, &values))
-        }
-        _ => expr.map_operands(|operand| substitute(operand, values)),
-    };
-    replaced.eval(&Bindings::new()).map_or(replaced, Expr::Number)
+    expr.substitute(values).folded()
 }
 
-fn operations(expr: &Expr) -> usize {
-    1 + match expr {
-        Expr::Neg(a) | Expr::Not(a) => operations(a),
-        Expr::Binary(_, a, b) | Expr::Compare(_, a, b) | Expr::And(a, b) | Expr::Or(a, b) => {
-            operations(a) + operations(b)
-        }
-        Expr::Call(_, arguments) => arguments.iter().map(operations).sum(),
-        _ => 0,
+impl Rules {
+    /// Every expression of the rules.
+    pub fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let choices = self.rules.iter_mut().flat_map(|rule| &mut rule.choices);
+        let of_choices = choices.flat_map(|choice| choice.state.iter_mut().chain([&mut choice.when, &mut choice.cost]));
+        self.state.iter_mut().map(|(_, first)| first).chain(of_choices)
     }
 }
 
-/// The meaning of each name that an expression may use.
-struct Scope<'a> {
-    model: &'a Model,
-    values: Known,
-    /// The names that change from item to item.
-    changing: BTreeSet<String>,
-}
-
-impl Scope<'_> {
-    fn expand(&self, definition: &Definition) -> Result<Expr, InputError> {
-        if let Some(name) = definition.value.names().into_iter().find(|name| !self.values.contains_key(name)) {
-            return Err(definition.entry.blame(self.missing(&name)));
-        }
-        let expanded = substitute(&definition.value, &self.values);
-        if operations(&expanded) > MAX_OPERATIONS {
-            return Err(definition
-                .entry
-                .error(format!("written out, it is over the limit of {MAX_OPERATIONS} operations")));
-        }
-        if expanded.names().is_empty() {
-            expanded.eval(&Bindings::new()).map_err(|error| definition.entry.blame(error.into()))?;
-        }
-        Ok(expanded)
-    }
-
-    fn expand_constant(&self, definition: &Definition) -> Result<Expr, InputError> {
-        let value = self.expand(definition)?;
-        match value.names().intersection(&self.changing).next() {
-            Some(name) => {
-                Err(definition.entry.error(format!("this must be known in advance, so it cannot use `{name}`")))
-            }
-            None => Ok(value),
-        }
-    }
-
-    fn missing(&self, name: &str) -> InputError {
-        let numbered = |prefix: &str| name.strip_prefix(prefix).and_then(|digits| digits.parse::<u32>().ok());
-        let flag = match (name, numbered("t")) {
-            (_, Some(grade)) => format!("--total-of {grade}=X"),
-            ("t" | "total", _) => "--total X".to_owned(),
-            ("largest" | "optimum", _) => format!("--{name} X"),
-            ("largest_grade", _) => "--largest-grade H".to_owned(),
-            _ if numbered("l").or(numbered("speed")).is_some() => {
-                return InputError::new(format!(
-                    "there is no `{name}`: the model has {} machines",
-                    self.model.machines().len()
-                ));
-            }
-            _ => return unknown("name", name, self.values.keys()),
-        };
-        InputError::new(format!("the algorithm needs `{name}`, which the model does not promise"))
-            .with_help(format!("add {flag}"))
-    }
-
-    fn define(&mut self, definition: &Definition, value: Expr) -> Result<(), InputError> {
-        let is_changing = |meaning: &Expr| matches!(meaning, Expr::Name(name) if self.changing.contains(name));
-        if self.values.get(&definition.name).is_some_and(is_changing) {
-            return Err(definition.entry.error("this name has a meaning already").with_help("choose another"));
-        }
-        self.values.insert(definition.name.clone(), value);
-        Ok(())
-    }
-
-    fn add_changing(&mut self, name: String) {
-        self.values.insert(name.clone(), Expr::Name(name.clone()));
-        self.changing.insert(name);
-    }
-
-    fn machine(&self, number: &Definition) -> Result<usize, InputError> {
-        let (value, count) = (self.expand_constant(number)?, self.model.machines().len());
-        (0..count)
-            .find(|index| value == Expr::Number((index + 1).into()))
-            .ok_or_else(|| number.entry.error(format!("{value} is not one of the model's machines, 1 to {count}")))
-    }
-
-    fn choices(&self, rule: &WrittenRule, state: &[(String, Expr)]) -> Result<Vec<Choice>, InputError> {
-        let or =
-            |part: &Option<Definition>, default| part.as_ref().map_or(Ok(Expr::Number(default)), |d| self.expand(d));
-        let (when, cost) = (or(&rule.when, Real::ONE)?, or(&rule.cost, Real::ZERO)?);
-        let mut next: Vec<Expr> = state.iter().map(|(name, _)| Expr::Name(name.clone())).collect();
-        for update in &rule.set {
-            let index = state.iter().position(|(name, _)| *name == update.name).ok_or_else(|| {
-                update.entry.error("this is not a state variable").with_help("give it a first value under [state]")
-            })?;
-            next[index] = self.expand(update)?;
-        }
-        let machines: Vec<usize> = match rule.machines.as_slice() {
-            [] => (0..self.model.machines().len()).collect(),
-            named => named.iter().map(|number| self.machine(number)).collect::<Result<_, _>>()?,
-        };
-        let choice = |machine: usize| {
-            let number = machine + 1;
-            let speed = self.model.machines()[machine].speed.clone();
-            let meanings = [Expr::Name(format!("l{number}")), Expr::Number(speed), Expr::Number(number.into())];
-            let here: Known = OF_CANDIDATE.map(str::to_owned).into_iter().zip(meanings).collect();
-            let state = next.iter().map(|value| substitute(value, &here)).collect();
-            Choice { machine, when: substitute(&when, &here), cost: substitute(&cost, &here), state }
-        };
-        Ok(machines.into_iter().map(choice).collect())
-    }
+fn machine(scope: &Scope, number: &Definition, count: usize) -> Result<usize, InputError> {
+    let value = scope.expand_constant(number)?;
+    (0..count)
+        .find(|index| value == Expr::Number((index + 1).into()))
+        .ok_or_else(|| number.entry.error(format!("{value} is not one of the model's machines, 1 to {count}")))
 }
 
 impl Algorithm {
-    /// The rules in a model, given its [`known_quantities`]. Refuses a name that has no meaning there.
-    pub fn resolve(&self, model: &Model, known: &Known) -> Result<Rules, InputError> {
-        let mut scope = Scope { model, values: known.clone(), changing: BTreeSet::new() };
-        let loads = (1..=model.machines().len()).map(|number| format!("l{number}"));
-        let of_turn = ["size", "grade"].into_iter().chain(OF_CANDIDATE).map(str::to_owned);
-        loads.chain(of_turn).for_each(|name| scope.add_changing(name));
-        for (alias, name) in ALIASES {
-            scope.values.extend(scope.values.get(name).cloned().map(|value| (alias.to_owned(), value)));
-        }
-        for parameter in &self.parameters {
-            let value = known.get(&parameter.name).cloned().map_or_else(|| scope.expand_constant(parameter), Ok)?;
-            scope.define(parameter, value)?;
-        }
-        for variable in &self.state {
-            scope.define(variable, Expr::Name(variable.name.clone()))?;
-            scope.changing.insert(variable.name.clone());
+    /// The rules in a model. `quantities` are its [`known_quantities`] without any parameter, and each of the
+    /// `parameters` is a number or, if it stays open, its own name. Refuses a name that has no meaning, or two.
+    pub fn compile(&self, model: &Model, quantities: &Known, parameters: &Known) -> Result<Rules, InputError> {
+        let mut scope = Scope::new(model, quantities, parameters);
+        self.parameters.iter().try_for_each(|parameter| scope.define_parameter(parameter))?;
+        for (index, variable) in self.state.iter().enumerate() {
+            scope.define(variable, Variable::State(index).into())?;
         }
         for quantity in &self.quantities {
             scope.define(quantity, scope.expand(quantity)?)?;
         }
         let first = |variable: &Definition| Ok((variable.name.clone(), scope.expand_constant(variable)?));
-        let state = self.state.iter().map(first).collect::<Result<Vec<_>, InputError>>()?;
         let rule = |(rule, number): (&WrittenRule, usize)| {
             let label = rule.name.as_ref().map_or(format!("rule {number}"), |name| format!("rule {number} ({name})"));
-            Ok(Rule { label, choices: scope.choices(rule, &state)? })
+            Ok(Rule { label, choices: self.choices(&scope, rule, model.machines().len())? })
         };
-        let rules = self.rules.iter().zip(1..).map(rule).collect::<Result<_, InputError>>()?;
-        Ok(Rules { state, rules })
+        Ok(Rules {
+            state: self.state.iter().map(first).collect::<Result<_, InputError>>()?,
+            rules: self.rules.iter().zip(1..).map(rule).collect::<Result<_, InputError>>()?,
+        })
+    }
+
+    fn choices(&self, scope: &Scope, rule: &WrittenRule, count: usize) -> Result<Vec<Choice>, InputError> {
+        let or =
+            |part: &Option<Definition>, default| part.as_ref().map_or(Ok(Expr::Number(default)), |d| scope.expand(d));
+        let (when, cost) = (or(&rule.when, Real::ONE)?, or(&rule.cost, Real::ZERO)?);
+        let mut next: Vec<Expr> = (0..self.state.len()).map(|index| Variable::State(index).into()).collect();
+        for update in &rule.set {
+            let index = self.state.iter().position(|variable| variable.name == update.name).ok_or_else(|| {
+                update.entry.error("this is not a state variable").with_help("give it a first value under [state]")
+            })?;
+            next[index] = scope.expand(update)?;
+        }
+        let machines: Vec<usize> = match rule.machines.as_slice() {
+            [] => (0..count).collect(),
+            named => named.iter().map(|number| machine(scope, number, count)).collect::<Result<_, _>>()?,
+        };
+        let choice = |machine: usize| {
+            let here = |expr: &Expr| scope.at_machine(expr, machine);
+            Choice { machine, when: here(&when), cost: here(&cost), state: next.iter().map(here).collect() }
+        };
+        Ok(machines.into_iter().map(choice).collect())
+    }
+
+    /// Refuses a parameter that could have no effect, because the file defines its name for itself.
+    pub fn check_settable(&self, name: &str) -> Result<(), InputError> {
+        let Some(own) = self.state.iter().chain(&self.quantities).find(|own| own.name == name) else { return Ok(()) };
+        let help = "to let --set or --range change it, define it under [parameters]";
+        Err(own.entry.error("this is also given as a parameter, which it would hide").with_help(help))
+    }
+
+    /// Like [`Algorithm::compile`], with the variables spelled as the names `size`, `grade`, `l1`, `l2`, … and those
+    /// of the state. That is for reading: a parameter that stays open could have one of those names too.
+    pub fn resolve(&self, model: &Model, known: &Known) -> Result<Rules, InputError> {
+        let mut rules = self.compile(model, known, known)?;
+        let spelled = |part: &Expr| {
+            let Expr::Slot(slot) = part else { return None };
+            Some(Expr::Name(match Variable::of_slot(*slot) {
+                Variable::Load(machine) => format!("l{}", machine + 1),
+                Variable::State(index) => self.state[index].name.clone(),
+                Variable::Grade => "grade".to_owned(),
+                _ => "size".to_owned(),
+            }))
+        };
+        rules.expressions_mut().for_each(|expr| *expr = expr.replace(&spelled));
+        Ok(rules)
     }
 }

@@ -11,7 +11,7 @@ use lowball_search::Limits;
 use serde::{Deserialize, Serialize};
 
 use super::Statement;
-use super::check::{Mode, Obstacle, Region, System, check, fixed};
+use super::check::{Mode, Names, Obstacle, Region, System, check, fixed};
 use super::form::Constraint;
 
 const MAX_REGIONS: usize = 10_000;
@@ -59,7 +59,7 @@ fn constraint_text(system: &System, constraint: &Constraint) -> String {
     let term = |index: usize| {
         let factor = entries[index].abs() / &scale;
         let number = if factor.is_rational() { factor.to_string() } else { format!("({})", factor.to_stored_string()) };
-        match &system.variables[index] {
+        match &system.spellings[index] {
             _ if index == 0 => number,
             name if factor == Real::ONE => name.clone(),
             name => format!("{number}*{name}"),
@@ -73,20 +73,26 @@ fn constraint_text(system: &System, constraint: &Constraint) -> String {
     format!("{} {} {}", side(Real::is_negative), if constraint.strict { "<" } else { "<=" }, side(Real::is_positive))
 }
 
-fn model_keys(statement: &Statement, system: &System) -> BTreeMap<String, String> {
-    let (spec, sample) = (&statement.spec, serde_json::json!(system.model));
-    let keys =
-        sample.as_object().into_iter().flat_map(|keys| keys.keys().map(String::as_str)).chain(["min-size", "max-size"]);
+fn model_keys(spec: &ModelSpec) -> BTreeMap<String, String> {
     let totals: Vec<String> = spec.totals_of().map(|(grade, total)| format!("{grade}={total}")).collect();
     let totals = (!totals.is_empty()).then(|| ("total-of".to_owned(), totals.join(",")));
-    keys.filter_map(|key| Some((key.to_owned(), spec.get(key)?.to_owned()))).chain(totals).collect()
+    ModelSpec::problem_keys()
+        .filter_map(|key| Some((key.to_owned(), spec.get(key)?.to_owned())))
+        .chain(totals)
+        .collect()
+}
+
+impl File {
+    fn text(&self) -> String {
+        serde_json::to_string_pretty(self).expect("every key is a string") + "\n"
+    }
 }
 
 impl Theorem {
     /// The `format` of the certificate.
     pub const FORMAT: &str = "lowball-invariant";
 
-    /// The only way to a theorem is through the checker.
+    /// Writes the certificate and checks its text, so that the theorem is what a reader of the file will be told.
     pub(crate) fn new(
         statement: &Statement,
         system: &System,
@@ -94,8 +100,6 @@ impl Theorem {
         limits: &Limits,
     ) -> Result<Self, Obstacle> {
         let stated = statement.claim.as_ref().ok_or_else(|| InputError::new("there is no claim"))?;
-        let claim = fixed(statement, stated);
-        check(system, &regions, &claim, limits)?;
         let stored = |Region { mode, constraints, next }| StoredRegion {
             state: discrete_names(system).cloned().zip(mode.state).collect(),
             awaits_largest: mode.awaits_largest,
@@ -105,13 +109,13 @@ impl Theorem {
         let file = File {
             format: Self::FORMAT.to_owned(),
             version: 1.into(),
-            model: model_keys(statement, system),
+            model: model_keys(&statement.spec),
             range: statement.range.as_ref().map(Expr::to_string),
             ratio: stated.to_string(),
             algorithm: StoredAlgorithm::with_rules(&statement.algorithm, statement.spec.bindings()),
             regions: regions.into_iter().map(stored).collect(),
         };
-        Ok(Self { statement: statement.clone(), claim, file })
+        Self::read_and_check(&Document::from_text("the invariant", file.text())?, limits)
     }
 
     /// What is proved.
@@ -136,7 +140,7 @@ impl Theorem {
 
     /// The certificate.
     pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(&self.file).expect("every key is a string") + "\n"
+        self.file.text()
     }
 
     pub(crate) fn check(document: &Document, limits: &Limits) -> Result<Self, Refusal> {
@@ -148,9 +152,11 @@ impl Theorem {
         })
     }
 
+    /// The only way to a theorem.
     fn read_and_check(document: &Document, limits: &Limits) -> Result<Self, Obstacle> {
         document.expect_format(Self::FORMAT, 1)?;
-        let File { model, range, ratio, algorithm, regions, .. } = document.parse_json()?;
+        let file: File = document.parse_json()?;
+        let File { model, range, ratio, algorithm, regions, .. } = &file;
         if regions.len() > MAX_REGIONS || regions.iter().any(|region| region.holds.len() > MAX_CONSTRAINTS) {
             return Err(InputError::new(format!(
                 "the limit is {MAX_REGIONS} regions of {MAX_CONSTRAINTS} constraints"
@@ -162,11 +168,12 @@ impl Theorem {
         algorithm.parameters.iter().for_each(|(name, value)| spec.bind(name, value.clone()));
         let rules =
             algorithm.rules.as_ref().ok_or_else(|| InputError::new("the certificate does not hold the rules"))?;
-        let mut statement =
-            Statement::new(spec, Algorithm::parse(&algorithm.name, rules)?).claiming(expression(&ratio)?);
+        let stated = expression(ratio)?;
+        let mut statement = Statement::new(spec, Algorithm::parse(&algorithm.name, rules)?).claiming(stated.clone());
         statement.range = range.as_deref().map(expression).transpose()?;
         let system = System::new(&statement)?;
-        let region = |(index, stored): (usize, StoredRegion)| {
+        let names = Names::of(&system.spellings[1..]);
+        let region = |(index, stored): (usize, &StoredRegion)| {
             let value = |name: &String| {
                 stored
                     .state
@@ -175,11 +182,17 @@ impl Theorem {
                     .ok_or_else(|| InputError::new(format!("region {index} gives `{name}` no value")))
             };
             let state = discrete_names(&system).map(value).collect::<Result<_, _>>()?;
-            let constraints = stored.holds.iter().map(|text| system.names.conjunction(&expression(text)?));
+            let constraints = stored.holds.iter().map(|text| names.conjunction(&expression(text)?));
             let constraints = constraints.collect::<Result<Vec<_>, Obstacle>>()?.concat();
-            Ok(Region { mode: Mode { state, awaits_largest: stored.awaits_largest }, constraints, next: stored.next })
+            Ok(Region {
+                mode: Mode { state, awaits_largest: stored.awaits_largest },
+                constraints,
+                next: stored.next.clone(),
+            })
         };
-        let regions = regions.into_iter().enumerate().map(region).collect::<Result<_, Obstacle>>()?;
-        Self::new(&statement, &system, regions, limits)
+        let regions = regions.iter().enumerate().map(region).collect::<Result<Vec<_>, Obstacle>>()?;
+        let claim = fixed(&statement, &stated);
+        check(&system, &regions, &claim, limits)?;
+        Ok(Self { statement, claim, file })
     }
 }

@@ -10,6 +10,7 @@ mod polyhedron;
 mod statement;
 
 pub use certificate::Theorem;
+pub(crate) use check::fixed;
 pub(crate) use find::improve_on;
 pub use find::{Counterexample, Verdict, prove};
 pub use statement::Statement;

@@ -2,7 +2,7 @@
 
 use lowball_algorithm::Algorithm;
 use lowball_exact::{Bindings, Expr};
-use lowball_model::ModelSpec;
+use lowball_model::{InputError, ModelSpec};
 
 /// "This algorithm has at most this ratio in this model", for one value of the parameters or for a range.
 #[derive(Clone, Debug)]
@@ -37,6 +37,31 @@ impl Statement {
     /// The parameters of the range that have no fixed value.
     pub fn open_parameters(&self) -> Vec<String> {
         self.range.iter().flat_map(Expr::names).filter(|name| !self.spec.bindings().contains_key(name)).collect()
+    }
+
+    /// The conditions on the open parameters, with the values of the fixed ones put in.
+    pub fn open_range(&self) -> Option<Expr> {
+        fn open_part(condition: Expr) -> Option<Expr> {
+            match condition {
+                Expr::And(a, b) => {
+                    open_part(*a).into_iter().chain(open_part(*b)).reduce(|a, b| Expr::And(a.into(), b.into()))
+                }
+                other => other.varies().then_some(other),
+            }
+        }
+        open_part(super::check::fixed(self, self.range.as_ref()?))
+    }
+
+    /// Refuses a parameter of the model that has neither a value nor a range, and an open one that the rules hide.
+    pub(crate) fn check_parameters(&self) -> Result<(), InputError> {
+        let (open, of_model) = (self.open_parameters(), self.spec.parameters());
+        if let Some(name) =
+            of_model.iter().find(|name| !self.spec.bindings().contains_key(*name) && !open.contains(name))
+        {
+            let help = format!("add --set {name}=VALUE, or a range such as --range '0 < {name} <= 1'");
+            return Err(InputError::new(format!("the model's parameter `{name}` has no value")).with_help(help));
+        }
+        open.iter().filter(|name| !of_model.contains(*name)).try_for_each(|name| self.algorithm.check_settable(name))
     }
 
     /// The statement for one value of the open parameters.

@@ -35,17 +35,19 @@ impl Table {
     /// The `format` of the certificate.
     pub const FORMAT: &str = "lowball-table";
 
-    /// The only way to a table is through the checker.
+    /// Writes the certificate and checks its text, so that the bound is what a reader of the file will be told.
     pub(super) fn new(model: Model, game: Game, runs: Runs, limits: &Limits) -> Result<Self, Refusal> {
-        let (top, bottom) = check(&game, &runs, limits)?;
-        Ok(Self { model, ratio: Real::fraction(top, bottom).into(), game, runs })
+        let unchecked = Self { model, ratio: Ratio::Infinite, game, runs };
+        Self::check(&Document::from_text("the table", unchecked.to_json())?, limits)
     }
 
+    /// The only way to a table.
     pub(crate) fn check(document: &Document, limits: &Limits) -> Result<Self, Refusal> {
         document.expect_format(Self::FORMAT, 1)?;
         let File { model, ratio, grid, layers, .. } = document.parse_json()?;
         let game = Game::new(&model, grid)?;
-        let table = Self::new(model, game, layers, limits)?;
+        let (top, bottom) = check(&game, &layers, limits)?;
+        let table = Self { model, ratio: Real::fraction(top, bottom).into(), game, runs: layers };
         if table.ratio > ratio {
             let message = format!("the table has a cell with the ratio {}, above the claim {ratio}", table.ratio);
             return Err(Refusal::Rejected { rule: "ratio", message });

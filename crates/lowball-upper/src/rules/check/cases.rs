@@ -1,6 +1,6 @@
 //! Splits a piecewise linear expression into cases that together cover a polyhedron.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use lowball_exact::{Bindings, Comparison, Expr, Function, Operator, Real};
 
@@ -14,11 +14,12 @@ const MAX_CASES: usize = 2000;
 pub(crate) type Cases<T> = Vec<(Vec<Constraint>, T)>;
 type Split<T> = Result<Cases<T>, Obstacle>;
 
-/// The form that each name stands for.
+/// The form that each name or slot stands for.
 #[derive(Clone, Debug)]
 pub(crate) struct Names {
     pub width: usize,
-    pub forms: BTreeMap<String, Form>,
+    /// With the word for it in messages.
+    pub forms: HashMap<Expr, (String, Form)>,
 }
 
 /// Splits each case further.
@@ -61,6 +62,14 @@ fn compare(within: Vec<Constraint>, relation: Comparison, a: &Form, b: &Form) ->
 }
 
 impl Names {
+    /// A variable for each of these names, from entry 1 on.
+    pub fn of(names: &[String]) -> Self {
+        let width = names.len() + 1;
+        let entry =
+            |(name, index): (&String, _)| (Expr::Name(name.clone()), (name.clone(), Form::variable(width, index)));
+        Self { width, forms: names.iter().zip(1..).map(entry).collect() }
+    }
+
     pub fn number(&self, value: impl Into<Real>) -> Form {
         Form::constant(self.width, value.into())
     }
@@ -69,7 +78,7 @@ impl Names {
     pub fn linear(&self, expr: &Expr) -> Result<Form, Obstacle> {
         match <[_; 1]>::try_from(self.value(expr, Vec::new())?) {
             Ok([(_, form)]) => Ok(form),
-            Err(_) => Err(not_linear(expr)),
+            Err(_) => Err(self.not_linear(expr)),
         }
     }
 
@@ -79,7 +88,7 @@ impl Names {
             Expr::And(a, b) => return Ok([self.conjunction(a)?, self.conjunction(b)?].concat()),
             Expr::Compare(relation, a, b) => (relation, self.linear(a)?, self.linear(b)?),
             Expr::Number(truth) => return Ok(vec![Constraint::below(&self.number(0), &self.number(truth.abs()))]),
-            _ => return Err(not_linear(expr)),
+            _ => return Err(self.not_linear(expr)),
         };
         Ok(match relation {
             Comparison::Less => vec![Constraint::below(&a, &b)],
@@ -87,7 +96,7 @@ impl Names {
             Comparison::Equal => Constraint::equal(&a, &b).to_vec(),
             Comparison::GreaterOrEqual => vec![Constraint::at_most(&b, &a)],
             Comparison::Greater => vec![Constraint::below(&b, &a)],
-            Comparison::NotEqual => return Err(not_linear(expr)),
+            Comparison::NotEqual => return Err(self.not_linear(expr)),
         })
     }
 
@@ -122,13 +131,13 @@ impl Names {
     pub fn value(&self, expr: &Expr, within: Vec<Constraint>) -> Split<Form> {
         match expr {
             Expr::Number(value) => Ok(vec![(within, self.number(value.clone()))]),
-            Expr::Name(name) => {
-                let form = self.forms.get(name).ok_or_else(|| lowball_exact::Error::UnknownName(name.clone()));
-                Ok(vec![(within, form.map_err(|error| Obstacle::Input(error.into()))?.clone())])
-            }
+            Expr::Name(_) | Expr::Slot(_) => match self.forms.get(expr) {
+                Some((_, form)) => Ok(vec![(within, form.clone())]),
+                None => Err(Obstacle::Input(lowball_exact::Error::UnknownName(expr.to_string()).into())),
+            },
             Expr::Neg(a) => refine(self.value(a, within)?, |within, a| Ok(vec![(within, -&a)])),
             Expr::Binary(operator, a, b) => refine(self.values([&**a, &**b], within)?, |within, sides| {
-                Ok(vec![(within, self.apply(*operator, &sides[0], &sides[1]).ok_or_else(|| not_linear(expr))?)])
+                Ok(vec![(within, self.apply(*operator, &sides[0], &sides[1]).ok_or_else(|| self.not_linear(expr))?)])
             }),
             Expr::Call(Function::If, parts) if parts.len() == 3 => {
                 refine(self.truth(&parts[0], within)?, |within, holds| {
@@ -136,12 +145,12 @@ impl Names {
                 })
             }
             Expr::Call(function, arguments) => refine(self.values(arguments, within)?, |within, forms| {
-                self.call(*function, &forms, within).unwrap_or_else(|| Err(not_linear(expr)))
+                self.call(*function, &forms, within).unwrap_or_else(|| Err(self.not_linear(expr)))
             }),
             Expr::Compare(..) | Expr::And(..) | Expr::Or(..) | Expr::Not(_) => {
                 refine(self.truth(expr, within)?, |within, holds| Ok(vec![(within, self.number(i32::from(holds)))]))
             }
-            _ => Err(not_linear(expr)),
+            _ => Err(self.not_linear(expr)),
         }
     }
 
@@ -181,8 +190,9 @@ impl Names {
             }
         })
     }
-}
 
-fn not_linear(expr: &Expr) -> Obstacle {
-    Obstacle::Undecided(format!("`{expr}` is not linear, or has no value"))
+    fn not_linear(&self, expr: &Expr) -> Obstacle {
+        let worded = expr.replace(&|part| self.forms.get(part).map(|(word, _)| Expr::Name(word.clone())));
+        Obstacle::Undecided(format!("`{worded}` is not linear, or has no value"))
+    }
 }

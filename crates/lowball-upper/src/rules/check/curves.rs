@@ -1,33 +1,29 @@
-//! Gives a name to each part of an expression that is a nonlinear function of the parameters alone, so that the rest
+//! Gives a slot to each part of an expression that is a nonlinear function of the parameters alone, so that the rest
 //! is linear.
 
+use lowball_algorithm::Variable;
 use lowball_exact::{Expr, Function, Operator};
 
-/// The named parts, in the order in which they were met.
+/// The parts, in the order in which they were met.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Curves(pub Vec<Expr>);
 
 impl Curves {
-    pub fn name(index: usize) -> String {
-        format!("curve{}", index + 1)
-    }
-
-    /// The expression with its curves replaced by their names.
-    pub fn extract(&mut self, expr: &Expr, parameters: &[String]) -> Expr {
-        let varies = |part: &Expr| !part.names().is_empty();
+    /// The expression with each curve replaced by the [`Variable::Extra`] of its index.
+    pub fn extract(&mut self, expr: &Expr) -> Expr {
         let bends = match expr {
-            Expr::Binary(Operator::Mul, a, b) => varies(a) && varies(b),
-            Expr::Binary(Operator::Div, _, b) => varies(b),
-            Expr::Binary(Operator::Pow, ..) | Expr::Call(Function::Sqrt, _) => varies(expr),
+            Expr::Binary(Operator::Mul, a, b) => a.varies() && b.varies(),
+            Expr::Binary(Operator::Div, _, b) => b.varies(),
+            Expr::Binary(Operator::Pow, ..) | Expr::Call(Function::Sqrt, _) => expr.varies(),
             _ => false,
         };
-        if bends && expr.names().iter().all(|name| parameters.contains(name)) {
+        if bends && !expr.parts().any(|part| matches!(part, Expr::Slot(_))) {
             let index = self.0.iter().position(|known| known == expr).unwrap_or_else(|| {
                 self.0.push(expr.clone());
                 self.0.len() - 1
             });
-            return Expr::Name(Self::name(index));
+            return Variable::Extra(index).into();
         }
-        expr.map_operands(|operand| self.extract(operand, parameters))
+        expr.map_operands(|operand| self.extract(operand))
     }
 }

@@ -2,6 +2,7 @@
 
 mod cases;
 mod claim;
+mod columns;
 mod curves;
 mod farkas;
 mod interval;
@@ -15,7 +16,7 @@ use lowball_exact::{Bindings, Expr};
 use lowball_model::InputError;
 use lowball_search::{Limits, Stop};
 
-pub(crate) use self::cases::branch;
+pub(crate) use self::cases::{Names, branch};
 use self::farkas::contradictory;
 use self::interval::Gap;
 pub(crate) use self::moves::{Effect, Mode, Move};

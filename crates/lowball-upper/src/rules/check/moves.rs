@@ -1,11 +1,12 @@
 //! How a play starts, goes on and ends, as linear constraints and affine maps.
 
-use lowball_algorithm::{Choice, Rule};
+use lowball_algorithm::{Choice, Rule, Variable};
 use lowball_exact::Real;
 use lowball_model::Grade;
 
 use super::Obstacle;
 use super::cases::{Cases, Names, branch, refine};
+use super::columns::Column;
 use super::system::System;
 use crate::rules::form::{Constraint, Form};
 
@@ -48,8 +49,8 @@ impl System {
     /// Puts the values of the state variables into an update, and returns those of the discrete ones.
     fn assign(&self, values: Vec<Form>, update: &mut [Form]) -> Vec<Real> {
         let mut discrete = Vec::new();
-        for ((name, _), value) in self.rules.state.iter().zip(values) {
-            match self.index(name) {
+        for (variable, value) in values.into_iter().enumerate() {
+            match self.index(Column::State(variable)) {
                 Some(index) => update[index] = value,
                 None => discrete.push(value.0[0].clone()),
             }
@@ -63,7 +64,9 @@ impl System {
         refine(self.names.values(first, self.range.clone())?, |within, values| {
             let mut update = self.identity();
             update[self.fixed_width()..self.size()].fill(self.names.number(0));
-            self.index("previous_size").into_iter().for_each(|index| update[index] = self.known["max_size"].clone());
+            self.index(Column::PreviousSize)
+                .into_iter()
+                .for_each(|index| update[index] = self.known["max_size"].clone());
             let mode =
                 Mode { state: self.assign(values, &mut update), awaits_largest: self.known.contains_key("largest") };
             Ok(vec![(within, (mode, update))])
@@ -79,7 +82,9 @@ impl System {
             Constraint::at_most(&self.known["min_size"], &size),
             Constraint::at_most(&size, &self.known["max_size"]),
         ]);
-        limits.extend(self.index("previous_size").map(|previous| Constraint::at_most(&size, &self.variable(previous))));
+        limits.extend(
+            self.index(Column::PreviousSize).map(|previous| Constraint::at_most(&size, &self.variable(previous))),
+        );
         limits.extend(self.known.get("total").map(|total| Constraint::at_most(&(self.sum(Self::load) + &size), total)));
         limits.extend(
             self.total_of(grade).map(|(sent, total)| Constraint::at_most(&(self.variable(sent) + &size), total)),
@@ -90,13 +95,14 @@ impl System {
     /// Moves that cover every item that may come in this mode, with every offline machine for it.
     pub fn moves(&self, mode: &Mode) -> Result<Vec<Move>, Obstacle> {
         let mut names = self.names.clone();
-        let discrete = self.rules.state.iter().zip(&self.is_discrete).filter(|(_, discrete)| **discrete);
-        names.forms.extend(
-            discrete.zip(&mode.state).map(|(((name, _), _), value)| (name.clone(), self.names.number(value.clone()))),
-        );
+        let discrete = (0..self.is_discrete.len()).filter(|&index| self.is_discrete[index]);
+        for (index, value) in discrete.zip(&mode.state) {
+            let word = self.rules.state[index].0.clone();
+            names.forms.insert(Variable::State(index).into(), (word, self.names.number(value.clone())));
+        }
         let mut moves = Vec::new();
         for grade in self.model.grades() {
-            names.forms.insert("grade".to_owned(), self.names.number(grade));
+            names.forms.insert(Variable::Grade.into(), ("grade".to_owned(), self.names.number(grade)));
             let counts =
                 mode.awaits_largest && self.model.promises().largest_grade.is_none_or(|promised| promised == grade);
             let items = match self.known.get("largest").filter(|_| counts) {
@@ -142,7 +148,7 @@ impl System {
         grown
             .chain(self.total_of(grade).map(|(sent, _)| sent))
             .for_each(|index| update[index] = self.variable(index) + &size);
-        self.index("previous_size").into_iter().for_each(|index| update[index] = size.clone());
+        self.index(Column::PreviousSize).into_iter().for_each(|index| update[index] = size.clone());
         // A cost never falls, so an offline schedule that ends within the optimum is within it all along.
         if self.model.objective().minimises() {
             guard.extend(self.optimum_is_met().iter().map(|met| met.after(&update)));

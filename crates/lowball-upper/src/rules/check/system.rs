@@ -5,13 +5,14 @@
 
 use std::collections::BTreeMap;
 
-use lowball_algorithm::{Known, Rules, known_quantities, substitute};
+use lowball_algorithm::{Known, Rules, Variable, known_quantities, substitute};
 use lowball_exact::{Bindings, Expr, Real};
 use lowball_model::input::expression;
 use lowball_model::{Grade, InputError, Model, Objective};
 
 use super::Obstacle;
 use super::cases::Names;
+use super::columns::{Column, spellings};
 use super::curves::Curves;
 use super::interval::Interval;
 use crate::rules::Statement;
@@ -34,8 +35,11 @@ pub(crate) struct System {
     /// The model at one value of the parameters. Its amounts are in `known`, and only its other parts are read.
     pub model: Model,
     pub rules: Rules,
-    /// The name of each variable. The open parameters come first, from 1, and then the curves.
-    pub variables: Vec<String>,
+    /// The open parameters come first, from 1, and then the curves.
+    columns: Vec<Column>,
+    /// What a certificate calls each column.
+    pub spellings: Vec<String>,
+    /// What the rules can see.
     pub names: Names,
     pub parameters: Vec<String>,
     pub curves: Curves,
@@ -51,14 +55,6 @@ pub(crate) struct System {
 fn unsupported(what: impl std::fmt::Display) -> Obstacle {
     let help = "`attack` handles every model, on a grid";
     Obstacle::Input(InputError::new(format!("ratios of rule files cannot be proved for {what}")).with_help(help))
-}
-
-fn names_of(variables: &[String]) -> Names {
-    let width = variables.len();
-    Names {
-        width,
-        forms: variables.iter().enumerate().skip(1).map(|(i, name)| (name.clone(), Form::variable(width, i))).collect(),
-    }
 }
 
 fn as_known(bindings: &Bindings) -> Known {
@@ -80,7 +76,7 @@ fn range_in(statement: &Statement, names: &Names) -> Result<Vec<Constraint>, Obs
 
 /// The model at some point of the range.
 fn sample_model(statement: &Statement, parameters: &[String]) -> Result<Model, Obstacle> {
-    let names = names_of(&[&[String::new()], parameters].concat());
+    let names = Names::of(parameters);
     let range = range_in(statement, &names)?;
     let middle = inner_point(names.width, &range)
         .ok_or_else(|| InputError::new("no value of the parameters is in the range"))?;
@@ -133,42 +129,37 @@ impl System {
         let model = sample_model(statement, &parameters)?;
         check_support(statement, &model, &parameters)?;
         let mut amounts = amounts(statement, &model)?;
-        let mut known: Known = parameters.iter().map(|name| (name.clone(), Expr::Name(name.clone()))).collect();
-        known.extend(known_quantities(&model, statement.spec.bindings()).into_iter().chain(amounts.clone()));
-        let mut rules = statement.algorithm.resolve(&model, &known)?;
+        let mut quantities = known_quantities(&model, &Bindings::new());
+        quantities.extend(amounts.clone());
+        let mut given = as_known(statement.spec.bindings());
+        given.extend(parameters.iter().map(|name| (name.clone(), Expr::Name(name.clone()))));
+        let mut rules = statement.algorithm.compile(&model, &quantities, &given)?;
 
         let mut curves = Curves::default();
-        let choices = rules.rules.iter_mut().flat_map(|rule| &mut rule.choices);
-        let of_choices = choices.flat_map(|choice| choice.state.iter_mut().chain([&mut choice.when, &mut choice.cost]));
-        for expr in amounts.values_mut().chain(rules.state.iter_mut().map(|(_, first)| first)).chain(of_choices) {
-            *expr = curves.extract(expr, &parameters);
-        }
+        amounts.values_mut().chain(rules.expressions_mut()).for_each(|expr| *expr = curves.extract(expr));
         let is_discrete: Vec<bool> = (0..rules.state.len()).map(|index| only_takes_constants(&rules, index)).collect();
 
-        let numbered = |stem: &'static str| (1..=model.machines().len()).map(move |number| format!("{stem}{number}"));
-        let mut variables = [&[String::new()], &parameters[..]].concat();
-        variables.extend((0..curves.0.len()).map(Curves::name).chain(numbered("l")).chain(numbered("offline")));
-        variables.extend(model.promises().total_of.keys().map(|grade| format!("sent_of_grade{grade}")));
-        variables.extend(model.promises().decreasing.then(|| "previous_size".to_owned()));
-        variables.extend(rules.state.iter().zip(&is_discrete).filter(|(_, d)| !**d).map(|((name, _), _)| name.clone()));
-        variables.extend(["size", "ratio_top", "ratio_bottom"].map(str::to_owned));
-        let discrete = rules.state.iter().zip(&is_discrete).filter(|(_, d)| **d).map(|((name, _), _)| name.as_str());
-        let all: Vec<&str> =
-            variables.iter().map(String::as_str).chain(discrete).chain(["grade", "l", "speed", "machine"]).collect();
-        if let Some(name) = all.iter().find(|name| all.iter().filter(|other| other == name).count() > 1) {
-            return Err(InputError::new(format!("the name `{name}` has two meanings"))
-                .with_help("rename the parameter or the state variable")
-                .into());
-        }
-        if variables.len() > MAX_VARIABLES {
+        let machines = || 0..model.machines().len();
+        let mut columns = vec![Column::Constant];
+        columns.extend(parameters.iter().cloned().map(Column::Parameter));
+        columns.extend((0..curves.0.len()).map(Column::Curve));
+        columns.extend(machines().map(Column::Load).chain(machines().map(Column::OfflineLoad)));
+        columns.extend(model.promises().total_of.keys().copied().map(Column::SentOfGrade));
+        columns.extend(model.promises().decreasing.then_some(Column::PreviousSize));
+        columns.extend((0..rules.state.len()).filter(|&index| !is_discrete[index]).map(Column::State));
+        columns.extend([Column::Size, Column::RatioTop, Column::RatioBottom]);
+        if columns.len() > MAX_VARIABLES {
             return Err(unsupported(format_args!("more than {MAX_VARIABLES} loads, parameters and state variables")));
         }
-        let names = names_of(&variables);
+        let (width, spellings) = (columns.len(), spellings(&columns, &rules));
+        let seen =
+            |index: usize| Some((columns[index].in_rules()?, (spellings[index].clone(), Form::variable(width, index))));
+        let names = Names { width, forms: (0..width).filter_map(seen).collect() };
         let range = range_in(statement, &names)?;
         let interval = if let [only] = &parameters[..] { Some(Interval::new(only, &range)) } else { None };
         let known = amounts.iter().map(|(name, value)| Ok((name.clone(), names.linear(value)?)));
         let known = known.collect::<Result<_, Obstacle>>()?;
-        Ok(Self { model, rules, variables, names, parameters, curves, range, interval, known, is_discrete })
+        Ok(Self { model, rules, columns, spellings, names, parameters, curves, range, interval, known, is_discrete })
     }
 
     pub fn width(&self) -> usize {
@@ -185,8 +176,8 @@ impl System {
         self.width() - 3
     }
 
-    pub fn index(&self, name: &str) -> Option<usize> {
-        self.variables.iter().position(|variable| variable == name)
+    pub(super) fn index(&self, column: Column) -> Option<usize> {
+        self.columns.iter().position(|known| *known == column)
     }
 
     pub fn variable(&self, index: usize) -> Form {
@@ -209,7 +200,7 @@ impl System {
 
     /// The variable that adds up the sizes of a grade, and its promised total.
     pub fn total_of(&self, grade: Grade) -> Option<(usize, &Form)> {
-        self.index(&format!("sent_of_grade{grade}")).zip(self.known.get(&format!("t{grade}")))
+        self.index(Column::SentOfGrade(grade)).zip(self.known.get(&format!("t{grade}")))
     }
 
     /// Forms whose greatest is the objective when it is minimised, and whose least is when it is maximised.
@@ -237,8 +228,8 @@ impl System {
 }
 
 fn only_takes_constants(rules: &Rules, index: usize) -> bool {
-    let (name, first) = &rules.state[index];
+    let (_, first) = &rules.state[index];
     let mut next = rules.rules.iter().flat_map(|rule| &rule.choices).map(|choice| &choice.state[index]);
     matches!(first, Expr::Number(_))
-        && next.all(|value| matches!(value, Expr::Number(_)) || *value == Expr::Name(name.clone()))
+        && next.all(|value| matches!(value, Expr::Number(_)) || *value == Variable::State(index).into())
 }

@@ -47,6 +47,7 @@ pub struct Counterexample {
 /// Proves or refutes a statement for all real sizes and inputs of any length. A model that the method does not cover
 /// is an error.
 pub fn prove(statement: &Statement, limits: &Limits) -> Result<Verdict, InputError> {
+    statement.check_parameters()?;
     let attempt = System::new(statement).and_then(|system| match &statement.claim {
         Some(claim) => decide(statement, &system, &fixed(statement, claim), limits),
         None => Ok(match least_provable(statement, &system, &DETAILS, Ratio::Infinite, limits)? {

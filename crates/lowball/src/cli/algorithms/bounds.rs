@@ -1,10 +1,10 @@
 //! Upper bounds for every command that shows one.
 
+use lowball_algorithm::StoredAlgorithm;
 use lowball_exact::Ratio;
 use lowball_model::Model;
-use lowball_model::input::printable;
 use lowball_search::Limits;
-use lowball_upper::{NoBound, Theorem, UpperBound};
+use lowball_upper::{NoBound, UpperBound};
 use serde_json::{Value, json};
 
 use crate::cli::output::{Answer, Failure, JSON_PLACES, Status, TEXT_PLACES, lower_bound_text};
@@ -49,58 +49,43 @@ pub fn bracket_text(lower: &Ratio, upper: &Ratio) -> String {
     )
 }
 
-/// The flags of a theorem's model, with its parameters.
-fn flags(theorem: &Theorem) -> String {
-    let flag = |(key, text): (&String, &String)| match text.contains(['(', '*', ' ']) {
-        _ if key == "decreasing" => format!("--{key}={text}"),
-        true => format!("--{key} '{text}'"),
-        false => format!("--{key} {text}"),
-    };
-    let settings = theorem.statement().spec.bindings().iter().map(|(name, value)| format!("--set '{name}={value}'"));
-    printable(&theorem.model_keys().iter().map(flag).chain(settings).collect::<Vec<_>>().join(" "))
-}
-
 /// What a checked bound says, after a first word such as "Proved".
 pub(super) fn answer(verdict: &str, bound: &UpperBound) -> Answer {
-    let ratio = bound.ratio();
-    let mut shown = ratio.as_ref().map(upper_bound_text);
+    let (ratio, (min_size, max_size)) = (bound.ratio(), bound.size_limits());
+    let mut shown = ratio.as_ref().map(upper_bound_text).unwrap_or_default();
     let mut json = json!({
         "ratio": ratio,
         "decimal": ratio.as_ref().map_or(Value::Null, decimal_up),
         "bound": "upper",
         "model": bound.model(),
+        "min_size": min_size,
+        "max_size": max_size,
     });
-    let mut model = bound.model().map(|model| model.to_string());
-    let (subject, method) = match bound {
-        UpperBound::Rules(theorem) => {
-            let (statement, regions) = (theorem.statement(), theorem.regions());
-            let range = statement.range.as_ref().filter(|_| !statement.open_parameters().is_empty());
-            shown.get_or_insert_with(|| theorem.ratio().to_string());
-            if model.is_none() {
-                (model, json["model"]) = (Some(flags(theorem)), json!(theorem.model_keys()));
-            }
-            json["ratio"] = theorem.ratio().to_string().into();
-            json["algorithm"] = statement.algorithm.name().into();
-            json["range"] = json!(range.map(ToString::to_string));
-            json["regions"] = regions.into();
-            let range = range.map_or(String::new(), |range| format!("Range: {range}\n"));
-            (
-                printable(statement.algorithm.name()),
-                format!("{range}Proof: a checked invariant of {regions} convex regions."),
-            )
+    let (mut subject, mut method) = ("an algorithm".to_owned(), String::new());
+    if let UpperBound::Rules(theorem) = bound {
+        let (statement, regions) = (theorem.statement(), theorem.regions());
+        let (range, parameters) = (statement.open_range(), statement.spec.bindings());
+        if ratio.is_none() {
+            shown = theorem.ratio().to_string();
         }
-        UpperBound::Table(table) => {
-            json["grid"] = table.grid().into();
-            (
-                "an algorithm".to_owned(),
-                format!("Proof: a checked table of the loads that it keeps to, on grid {}.", table.grid()),
-            )
+        if bound.model().is_none() {
+            json["model"] = json!(theorem.model_keys());
         }
-        _ => ("an algorithm".to_owned(), String::new()),
-    };
-    let [shown, model] = [shown, model].map(Option::unwrap_or_default);
-    let text = format!(
-        "{verdict}: {subject} has a ratio of at most {shown}, for all real sizes and inputs of any length.\nModel: {model}\n{method}\n"
-    );
+        json["ratio"] = theorem.ratio().to_string().into();
+        json["algorithm"] = statement.algorithm.name().into();
+        json["parameters"] = json!(parameters);
+        json["range"] = json!(range.as_ref().map(ToString::to_string));
+        json["regions"] = regions.into();
+        subject = StoredAlgorithm::with_rules(&statement.algorithm, parameters).label();
+        method.extend(range.map(|range| format!("Range: {range}\n")));
+        method += &format!("Proof: a checked invariant of {regions} convex regions.");
+    }
+    if let UpperBound::Table(table) = bound {
+        json["grid"] = table.grid().into();
+        method = format!("Proof: a checked table of the loads that it keeps to, on grid {}.", table.grid());
+    }
+    let (inputs, model) = (bound.inputs_text(), bound.model_flags());
+    let text =
+        format!("{verdict}: {subject} has a ratio of at most {shown}, for {inputs}.\nModel: {model}\n{method}\n");
     Answer { text, json, status: Status::Done }
 }

@@ -74,11 +74,11 @@ pub fn check(document: &Document, limits: &Limits) -> Result<Answer, Failure> {
 
 fn replayed(play: &Play) -> Answer {
     let rerun = play.algorithm.rules.is_some();
-    let (name, ratio) = (printable(&play.algorithm.name), lower_bound_text(&play.ratio));
+    let (name, ratio) = (play.algorithm.label(), lower_bound_text(&play.ratio));
     let heading = match rerun {
         true => format!("Valid: {name} has a ratio of at least {ratio}. Its rules were run again.\n"),
         false => format!(
-            "Valid: an algorithm that replies as recorded has a ratio of at least {ratio}.\nThe replies are those of `{name}`, which was not run.\n"
+            "Valid: an algorithm that replies as recorded has a ratio of at least {ratio}.\nThe replies are those of {name}, which was not run.\n"
         ),
     };
     let mut json = trace::json(play);

@@ -42,6 +42,10 @@ pub fn text(play: &Play) -> String {
     let rows: Vec<[String; 6]> = [heading].into_iter().chain(play.steps.iter().enumerate().map(row)).collect();
     let widths: Vec<usize> = (0..6).map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0)).collect();
     let mut text = format!("Model: {}\nItems: {}\n\n", play.model, listed(play.items().iter().map(Item::to_string)));
+    if !play.algorithm.parameters.is_empty() {
+        let values = play.algorithm.parameters.iter().map(|(name, value)| format!("{name} = {value}"));
+        text.insert_str(0, &format!("Parameters: {}\n", printable(&listed(values))));
+    }
     for row in &rows {
         let cells: Vec<String> = row[..5].iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}")).collect();
         text += format!("{}  {}", cells.join("  "), row[5]).trim_end();
@@ -74,6 +78,7 @@ pub fn json(play: &Play) -> Value {
         "online_value": play.online_value,
         "offline_value": play.offline_value,
         "algorithm": play.algorithm.name,
+        "parameters": play.algorithm.parameters,
         "model": play.model,
     })
 }

@@ -91,13 +91,6 @@ impl UpperArgs {
         let conditions = self.range.iter().flat_map(|list| lowball_model::input::split_list(list)).map(expression);
         let conditions = conditions.collect::<Result<Vec<_>, _>>().map_err(|error| error.about("--range"))?;
         statement.range = conditions.into_iter().reduce(|a, b| Expr::And(a.into(), b.into()));
-        let (open, spec) = (statement.open_parameters(), &statement.spec);
-        if let Some(name) =
-            spec.parameters().iter().find(|name| !spec.bindings().contains_key(*name) && !open.contains(name))
-        {
-            let help = format!("add --set {name}=VALUE, or a range such as --range '0 < {name} <= 1'");
-            return Err(InputError::new(format!("the model's parameter `{name}` has no value")).with_help(help).into());
-        }
         let spinner = progress(None).with_message("looking for an invariant");
         let verdict = prove(&statement, limits)?;
         drop(spinner);
@@ -118,7 +111,7 @@ impl UpperArgs {
         let claim = statement.claim.as_ref().map(Expr::to_string).unwrap_or_default();
         let values: Vec<String> = parameters.iter().map(|(name, value)| format!("{name} = {value}")).collect();
         let at = if values.is_empty() { String::new() } else { format!(" at {}", values.join(", ")) };
-        let (name, ratio) = (printable(&play.algorithm.name), lower_bound_text(&play.ratio));
+        let (name, ratio) = (play.algorithm.label(), lower_bound_text(&play.ratio));
         let text = format!("Refuted: {name} has the ratio {ratio} on this input{at}, above the claim {claim}.\n");
         let mut counterexample = trace::json(play);
         counterexample["parameters"] = json!(parameters);
