@@ -1,6 +1,6 @@
 //! Exact arithmetic and the expression language, through the public interface.
 
-use lowball_exact::{Bindings, Expr, Ratio, Real};
+use lowball_exact::{Bindings, Expr, Ratio, Real, canonical_name};
 
 fn real(text: &str) -> Real {
     text.parse().unwrap_or_else(|error| panic!("{text}: {error}"))
@@ -34,6 +34,29 @@ fn numbers_print_as_papers_write_them() {
 }
 
 #[test]
+fn tex_means_what_it_prints() {
+    for (tex, plain) in [
+        (r"$\frac{2}{3}$", "2/3"),
+        (r"\(\tfrac12\)", "1/2"),
+        (r"\dfrac{\sqrt{13}+1}{4}", "(sqrt(13)+1)/4"),
+        (r"1/\frac{1}{1+\frac 1 2}", "3/2"),
+        (r"\frac{2}{3}^2", "4/9"),
+        (r"\frac12\beta", "3/2"),
+        (r"2\frac\beta4", "3/2"),
+        (r"2\sqrt2 \cdot \sqrt[3]{2^{4}}", "4*sqrt(2)*cbrt(2)"),
+        (r"\min\left\{ 1+\beta/4,\; \max\{L_{1}, 2\} \right\}", "7/4"),
+        (r"\left(1+\varepsilon_{1}\right)\,p_{\max} + p_\max", "77"),
+        (r"0 < \beta \le 3 \land \beta \neq 2 \text{ and } \mathrm{L}\geq 1", "1"),
+        (r"\lfloor \frac72 \rfloor + \lceil \nu \rceil + \lvert -2 \rvert", "6"),
+    ] {
+        let values = [("beta", "3"), ("l1", "5"), ("l", "1"), ("epsilon1", "9"), ("p_max", "7"), ("nu", "1/2")];
+        let at = Bindings::from(values.map(|(name, value)| (name.to_owned(), real(value))));
+        assert_eq!(tex.parse::<Expr>().and_then(|expr| expr.eval(&at)), Ok(real(plain)), "{tex}");
+    }
+    assert_eq!([r"$\beta$", r"\(L_{1}\)", r"\varphi_2"].map(canonical_name), ["beta", "l1", "phi2"]);
+}
+
+#[test]
 fn equality_is_exact() {
     assert_eq!(real("cbrt(2+√5) + cbrt(2-√5)"), Real::ONE);
     assert_eq!(real("√2*√3*√5"), real("√30"));
@@ -62,6 +85,13 @@ fn bad_expressions_name_their_fault() {
         ("√2+√3+√5+√7+√11", "degree"),
         ("root(x^2+1, 0)", "no real root"),
         ("root(x^2-2, 0)", "equally near"),
+        (r"1\frac12", "ambiguous"),
+        (r"\frac{1}", "lacks an argument"),
+        (r"\frac{1)+(2}{3}", "closing `}`"),
+        (r"\sqrt13", "operator is missing"),
+        (r"1 \pm 2", r"`\pm` has no meaning"),
+        (r"1\", "has no meaning"),
+        (&r"\sqrt".repeat(10_000), "nests"),
         (&deep, "nests"),
         (&long, "chains"),
     ] {

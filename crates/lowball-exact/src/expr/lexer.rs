@@ -1,4 +1,6 @@
-//! Splits an expression into tokens, accepting the characters that papers and word processors use.
+//! Splits an expression into tokens, accepting the characters that papers and word processors use, and TeX.
+
+mod tex;
 
 use dashu::integer::UBig;
 use dashu::rational::RBig;
@@ -58,10 +60,10 @@ fn digit_in(digits: &str, c: char) -> Option<u32> {
     digits.chars().zip(0..).find_map(|(digit, value)| (digit == c).then_some(value))
 }
 
-/// The one spelling of a name: lower case, Greek letters spelled out, and `L₁`, `L_1` and `L1` all `l1`.
+/// The one spelling of a name: lower case, Greek letters spelled out, and `L₁`, `L_1`, `$L_{1}$` and `L1` all `l1`.
 pub fn canonical_name(name: &str) -> String {
     let mut canonical = String::new();
-    for c in name.trim().chars().flat_map(char::to_lowercase) {
+    for c in tex::plain_name(name).trim().chars().flat_map(char::to_lowercase) {
         let c = digit_in(SUBSCRIPTS, c).and_then(|digit| char::from_digit(digit, 10)).unwrap_or(c);
         if c.is_ascii_digit() && canonical.strip_suffix('_').is_some_and(|stem| stem.ends_with(char::is_alphabetic)) {
             canonical.pop();
@@ -80,26 +82,45 @@ pub(super) fn syntax(index: usize, message: impl Into<String>) -> Error {
 
 /// The tokens, each with the index of its first character. The last is [`Token::End`].
 pub(super) fn tokens(text: &str) -> Result<Vec<(usize, Token)>, Error> {
-    let chars: Vec<char> = text.chars().collect();
-    let mut tokens = Vec::new();
-    let mut at = 0;
-    while let Some(&c) = chars.get(at) {
-        let rest = &chars[at..];
-        let (length, token) = if c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}') {
-            at += 1;
-            continue;
-        } else if c.is_ascii_digit() || (c == '.' && rest.get(1).is_some_and(char::is_ascii_digit)) {
-            number(rest).map_err(|message| syntax(at, message))?
-        } else if c.is_alphabetic() || c == '_' {
-            word(rest)
-        } else {
-            symbol(rest).ok_or_else(|| syntax(at, format!("unexpected character `{}`", c.escape_debug())))?
-        };
-        tokens.push((at, token));
-        at += length;
+    let mut lexer = Lexer { chars: text.chars().collect(), at: 0, tokens: Vec::new(), nesting: 0 };
+    while lexer.peek().is_some() {
+        lexer.advance()?;
     }
-    tokens.push((at, Token::End));
-    Ok(tokens)
+    lexer.tokens.push((lexer.at, Token::End));
+    Ok(lexer.tokens)
+}
+
+struct Lexer {
+    chars: Vec<char>,
+    at: usize,
+    tokens: Vec<(usize, Token)>,
+    /// How many TeX commands are waiting for the end of an argument.
+    nesting: usize,
+}
+
+impl Lexer {
+    /// Skips blanks, among them TeX's `$` and `~`, and gives the character after them.
+    fn peek(&mut self) -> Option<char> {
+        let blank = |c: &&char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '$' | '~');
+        self.at += self.chars[self.at..].iter().take_while(blank).count();
+        self.chars.get(self.at).copied()
+    }
+
+    /// Reads the token, or the TeX command with its arguments, that [`Lexer::peek`] has found.
+    fn advance(&mut self) -> Result<(), Error> {
+        let (at, rest) = (self.at, &self.chars[self.at..]);
+        let (length, token) = match rest {
+            ['\\', ..] => return self.command(),
+            ['0'..='9', ..] | ['.', '0'..='9', ..] => number(rest).map_err(|message| syntax(at, message))?,
+            [c, ..] if c.is_alphabetic() || *c == '_' => word(rest),
+            _ => {
+                symbol(rest).ok_or_else(|| syntax(at, format!("unexpected character `{}`", rest[0].escape_debug())))?
+            }
+        };
+        self.tokens.push((at, token));
+        self.at += length;
+        Ok(())
+    }
 }
 
 fn number(chars: &[char]) -> Result<(usize, Token), String> {
@@ -127,8 +148,9 @@ fn number(chars: &[char]) -> Result<(usize, Token), String> {
 
 fn word(chars: &[char]) -> (usize, Token) {
     let in_name = |c: &&char| c.is_alphabetic() || c.is_ascii_digit() || **c == '_' || SUBSCRIPTS.contains(**c);
-    let typed: String = chars.iter().take_while(in_name).collect();
-    let name = canonical_name(&typed);
+    let mut length = chars.iter().take_while(in_name).count();
+    length += tex::subscript_length(&chars[length - 1..]).saturating_sub(1);
+    let name = canonical_name(&String::from_iter(&chars[..length]));
     let token = match name.as_str() {
         "and" => Token::Symbol('&'),
         "or" => Token::Symbol('|'),
@@ -137,7 +159,7 @@ fn word(chars: &[char]) -> (usize, Token) {
         "false" => Token::Number(Real::ZERO),
         _ => Token::Name(name),
     };
-    (typed.chars().count(), token)
+    (length, token)
 }
 
 fn symbol(chars: &[char]) -> Option<(usize, Token)> {
