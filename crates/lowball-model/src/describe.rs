@@ -6,6 +6,8 @@ use lowball_exact::Real;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
+use crate::input::list::join_entries;
+use crate::spec::known_key;
 use crate::{InputError, Model, ModelSpec};
 
 impl Model {
@@ -57,8 +59,31 @@ fn flag_text(value: &Value) -> String {
 
 fn spec_from_json(keys: &Map<String, Value>) -> Result<ModelSpec, InputError> {
     let mut spec = ModelSpec::default();
-    keys.iter().try_for_each(|(key, value)| spec.set(key, &flag_text(value)))?;
+    for (typed, value) in keys {
+        let key = known_key(typed)?;
+        spec.add(key, &stored_text(key, value).map_err(|error| error.about(format!("`{typed}`")))?, None)?;
+    }
     Ok(spec)
+}
+
+/// Like [`flag_text`], but refuses a value whose JSON type does not suit the key.
+fn stored_text(key: &str, value: &Value) -> Result<String, InputError> {
+    let single = |value: &Value| match value {
+        Value::String(_) | Value::Number(_) => Ok(flag_text(value)),
+        _ => Err(InputError::new(format!("expected a number or a string, not {value}"))),
+    };
+    let total = |(grade, total)| Ok(format!("{grade}={}", single(total)?));
+    match (key, value) {
+        ("grid" | "max-total", _) => Err(InputError::new("this is a setting of a search, and no part of a problem")),
+        ("decreasing", Value::Bool(_)) => Ok(flag_text(value)),
+        ("grades" | "speeds", Value::Array(values)) => {
+            join_entries(&values.iter().map(single).collect::<Result<Vec<_>, _>>()?)
+        }
+        ("total-of", Value::Object(totals)) => {
+            join_entries(&totals.iter().map(total).collect::<Result<Vec<_>, InputError>>()?)
+        }
+        _ => single(value),
+    }
 }
 
 /// The flags that state the model, ready for a shell.

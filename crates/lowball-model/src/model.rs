@@ -2,7 +2,8 @@
 
 use lowball_exact::{Bindings, Ratio, Real};
 
-use crate::input::{InputError, number, split_list};
+use crate::input::list::entries;
+use crate::input::{InputError, number};
 use crate::{Grade, Item, Objective, Promises};
 
 /// A machine, or bin.
@@ -132,8 +133,7 @@ impl Model {
 
     /// Reads a list such as `1/2:2, 1:1`. Sizes must be positive; the promises are not checked.
     pub fn parse_items(&self, text: &str) -> Result<Vec<Item>, InputError> {
-        let mut items =
-            split_list(text).into_iter().map(|item| self.parse_item(item)).collect::<Result<Vec<_>, _>>()?;
+        let mut items = entries(text)?.into_iter().map(|item| self.parse_item(item)).collect::<Result<Vec<_>, _>>()?;
         if let Some(item) = items.iter().find(|item| !item.size.is_positive()) {
             return Err(InputError::new(format!("the size {} is not positive", item.size)));
         }

@@ -93,8 +93,11 @@ impl FromStr for Objective {
     type Err = InputError;
     fn from_str(text: &str) -> Result<Self, InputError> {
         let name = normalise_key(text).replace('ℓ', "l").replace('-', "");
-        if let Some(power) = name.strip_prefix("lp") {
-            let power = power.trim_start_matches([':', '=']).parse().ok().filter(|p| (1..=MAX_POWER).contains(p));
+        if name.starts_with("lp") {
+            // The power is read from the text itself, since the name has lost its signs.
+            let after = text.split_once(['p', 'P']).map_or("", |(_, after)| after.trim_end());
+            let power = after.strip_prefix(['-', '_']).or(after.trim_start().strip_prefix([':', '='])).unwrap_or(after);
+            let power = power.trim_start().parse().ok().filter(|p| (1..=MAX_POWER).contains(p));
             let message = format!("the ℓp norm is written lp:P with a whole P from 1 to {MAX_POWER}, as in lp:2");
             return power.map(Self::Lp).ok_or_else(|| InputError::new(message));
         }

@@ -6,6 +6,7 @@ use std::path::Path;
 use lowball_exact::{Bindings, Expr, Real, canonical_name};
 
 use crate::Grade;
+use crate::input::list::{join_entries, without_round_brackets};
 use crate::input::{Entry, InputError, Place, normalise_key, split_list, unknown};
 
 /// The keys of a model, which are also its flags. The last two are search settings.
@@ -65,9 +66,10 @@ impl ModelSpec {
     /// Reads flags as a shell would pass them: `--objective makespan --machines 3 --decreasing`.
     pub fn from_flags(flags: &str) -> Result<Self, InputError> {
         let mut spec = Self::default();
-        for flag in format!(" {flags}").split(" --").map(str::trim).filter(|flag| !flag.is_empty()) {
+        let flags = format!(" {flags}").replace(char::is_whitespace, " ");
+        for flag in flags.split(" --").map(str::trim).filter(|flag| !flag.is_empty()) {
             let (key, text) = flag.split_once([' ', '=']).unwrap_or((flag, "true"));
-            spec.set(key, text.trim().trim_matches(['\'', '"']))?;
+            spec.add(key, text.trim().trim_matches(['\'', '"']), None)?;
         }
         Ok(spec)
     }
@@ -89,16 +91,22 @@ impl ModelSpec {
         for entry in table.entries()? {
             match entry.key() {
                 "version" => {}
+                "title" if self.title.is_some() => return Err(entry.error("this key is given twice")),
                 "title" => self.title = Some(entry.text()?.to_owned()),
                 "model" | "search" if entry.is_table() => self.add_entries(entry)?,
                 "parameters" => {
                     for parameter in entry.entries()? {
                         let value = parameter.number(&self.bindings)?;
-                        self.bind(parameter.typed_key(), value);
+                        if self.bindings.insert(canonical_name(parameter.typed_key()), value).is_some() {
+                            return Err(parameter.error("this parameter is given twice"));
+                        }
                     }
                 }
-                key if self.settings.contains_key(key) => return Err(entry.error("this key is given twice")),
-                key => self.insert(key, &flag_text(entry)?, Some(entry.place())).map_err(|e| e.at(entry.place()))?,
+                key => {
+                    let added =
+                        known_key(key).and_then(|key| self.add(key, &flag_text(key, entry)?, Some(entry.place())));
+                    added.map_err(|error| error.at(entry.place()))?;
+                }
             }
         }
         Ok(())
@@ -107,22 +115,27 @@ impl ModelSpec {
     /// Sets a key to the text that its flag would take, replacing an earlier value. For `total-of`, whose text is
     /// `H=X` or a list of those, only the totals of the grades named are replaced.
     pub fn set(&mut self, key: &str, text: &str) -> Result<(), InputError> {
-        self.insert(key, text, None)
+        let mut given = Self::default();
+        given.add(key, text, None)?;
+        self.settings.append(&mut given.settings);
+        self.totals_of.append(&mut given.totals_of);
+        Ok(())
     }
 
-    fn insert(&mut self, typed_key: &str, text: &str, place: Option<&Place>) -> Result<(), InputError> {
-        let wanted = normalise_key(typed_key).replace('-', "");
-        let key = KEYS.into_iter().find(|key| key.replace('-', "") == wanted);
-        let key = key.ok_or_else(|| unknown("key", typed_key, KEYS))?;
+    /// Like [`ModelSpec::set`], but refuses a key or a grade's total that has a value already.
+    pub(crate) fn add(&mut self, typed_key: &str, text: &str, place: Option<&Place>) -> Result<(), InputError> {
+        let key = known_key(typed_key)?;
         let setting = |text: &str| Setting { key, text: text.trim().to_owned(), place: place.cloned() };
+        let text = if matches!(key, "grades" | "speeds") { without_round_brackets(text) } else { text };
         if key != "total-of" {
-            self.settings.insert(key, setting(text));
-            return Ok(());
+            return match self.settings.insert(key, setting(text)) {
+                Some(_) => Err(setting(text).blame(InputError::new("this key is given twice"))),
+                None => Ok(()),
+            };
         }
-        let mut named = BTreeSet::new();
         for part in split_list(text) {
             let pair = part.split_once(['=', ':']).and_then(|(grade, total)| Some((grade.trim().parse().ok()?, total)));
-            let (grade, total) = pair.filter(|(grade, _)| named.insert(*grade)).ok_or_else(|| {
+            let (grade, total) = pair.filter(|(grade, _)| !self.totals_of.contains_key(grade)).ok_or_else(|| {
                 setting(part)
                     .blame(InputError::new(format!("`{part}` is not the one total of a grade")))
                     .with_help("write grade=total once for each grade, as in 1=1/3")
@@ -173,12 +186,20 @@ impl ModelSpec {
     }
 }
 
+/// The one spelling of a key of a model.
+pub(crate) fn known_key(typed: &str) -> Result<&'static str, InputError> {
+    let wanted = normalise_key(typed).replace('-', "");
+    KEYS.into_iter().find(|key| key.replace('-', "") == wanted).ok_or_else(|| unknown("key", typed, KEYS))
+}
+
 /// A value of a file as the text that the flag of the same name takes.
-fn flag_text(entry: &Entry) -> Result<String, InputError> {
-    let parts: Result<Vec<String>, InputError> = if entry.is_table() {
-        entry.entries()?.iter().map(|part| Ok(format!("{}={}", part.key(), part.text()?))).collect()
-    } else {
-        entry.list().iter().map(|part| Ok(part.text()?.to_owned())).collect()
+fn flag_text(key: &str, entry: &Entry) -> Result<String, InputError> {
+    let parts: Result<Vec<String>, InputError> = match entry.text() {
+        Ok(text) => return Ok(text.to_owned()),
+        _ if key == "total-of" && entry.is_table() => {
+            entry.entries()?.iter().map(|part| Ok(format!("{}={}", part.typed_key(), part.text()?))).collect()
+        }
+        _ => entry.list().iter().map(|part| Ok(part.text()?.to_owned())).collect(),
     };
-    Ok(parts?.join(","))
+    join_entries(&parts?).map_err(|error| entry.blame(error))
 }

@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 use lowball_exact::Real;
 
-use crate::input::{InputError, flag, number, split_list};
+use crate::input::list::entries;
+use crate::input::{InputError, flag, number};
 use crate::spec::Setting;
 use crate::{Grade, Machine, Model, ModelSpec, Objective, Promises};
 
@@ -188,10 +189,7 @@ impl ModelSpec {
 }
 
 fn per_machine<T>(text: &str, parse: impl Fn(&str) -> Result<T, InputError>) -> Result<Vec<T>, InputError> {
-    let mut parts = split_list(text);
-    if parts.len() == 1 && text.chars().all(|c| c.is_ascii_digit() || c.is_whitespace()) {
-        parts = text.split_whitespace().collect();
-    }
+    let parts = entries(text)?;
     if parts.is_empty() || parts.len() > MAX_MACHINES as usize {
         return Err(InputError::new(format!("the list needs one entry per machine, from 1 to {MAX_MACHINES}")));
     }

@@ -1,7 +1,7 @@
 //! Models from flags, files and JSON.
 
-use lowball_model::input::{Entry, decode_text};
-use lowball_model::{InputError, Model, ModelSpec};
+use lowball_model::input::{Entry, decode_text, split_list};
+use lowball_model::{InputError, Model, ModelSpec, Objective};
 
 const FLAGS: &str = "--objective early-work --grades 1,2 --largest 13/20 --total-of 2=4/3 --decreasing";
 
@@ -58,6 +58,13 @@ fn faults_in_a_file_show_the_line_and_the_fix() {
         (b"objective = makespan\n# B\xf6hm", "line 2 is not UTF-8"),
         (b"\x1b[2J = 1", "\\u{1b}"),
         (b"", "no objective"),
+        (b"maxsize = 1\nmax-size = 2", "given twice\n  at m.toml:2"),
+        (b"total-of = {1 = 1}\n[model]\ntotal-of = {1 = 2}", "once for each grade"),
+        (b"total-of = {-1 = 1}", "`-1=1` is not"),
+        (b"[parameters]\n\\beta = 1\nbeta = 2", "given twice"),
+        (b"largest = {beta = 1}", "expected a single value"),
+        (b"objective = makespan\nspeeds = [1, 1,5]", "write `1.5` for one number, or `1, 5`"),
+        (b"objective = makespan\nspeeds = ['1', '1,5']", "write `1.5` for one number, or `1, 5`"),
     ] {
         let message = from_bytes(text).unwrap_err().to_string();
         assert!(message.contains(expected), "{message}");
@@ -69,6 +76,12 @@ fn faults_in_a_file_show_the_line_and_the_fix() {
 fn contradictions_are_refused() {
     for (flags, expected) in [
         ("--machines 3 --grades 1,2", "2 entries, but there are 3 machines"),
+        ("--buffer 1 --Buffer 0", "given twice"),
+        ("--total-of 1=1 --total-of 1=2", "once for each grade"),
+        ("--decreasing -1", "neither true nor false"),
+        ("--speeds '1; 1,5'", "write `1.5` for one number, or `1, 5`"),
+        ("--speeds '1 1/2'", "write `1, 1/2` for a list"),
+        ("--speeds '1 sqrt(2)'", "may be one entry or 2"),
         ("--machines 0", "from 1 to 64"),
         ("--speeds 1,0", "0 is not positive"),
         ("--largest 2 --max-size 1", "above max-size"),
@@ -82,5 +95,82 @@ fn contradictions_are_refused() {
     ] {
         let message = from_flags(&format!("--objective makespan {flags}")).unwrap_err().to_string();
         assert!(message.contains(expected), "{flags}: {message}");
+    }
+}
+
+#[test]
+fn lists_split_only_where_the_meaning_is_plain() {
+    for (text, parts) in [
+        ("1,5", "1|5"),
+        ("1; 2; 3;", "1|2|3"),
+        ("1,2;", "1|2"),
+        ("[1, 2]", "1|2"),
+        ("[1]+[2]", "[1]+[2]"),
+        (r"$\{1,\,\frac{3}{2}\}$", r"1|\,\frac{3}{2}"),
+        (r"\(1/2:2\), $1:1$", "1/2:2|1:1"),
+        ("3 2\t2", "3|2|2"),
+        ("1/2:2 1:1", "1/2:2|1:1"),
+        ("1 3/2", "1|3/2"),
+        ("1 + 2", "1 + 2"),
+        ("2 beta", "2 beta"),
+        ("(1/2, 2), min(1,2)", "(1/2, 2)|min(1,2)"),
+        ("0,1,2", "0|1|2"),
+        ("0,1/4", "0|1/4"),
+        ("1=0,2=1", "1=0|2=1"),
+        ("1/2:2,1:1, 1:2", "1/2:2|1:1|1:2"),
+        ("0<a<1,0<b<1", "0<a<1|0<b<1"),
+        ("0,5", "0,5"),
+        ("0,5:2", "0,5:2"),
+        ("0,5,1", "0,5|1"),
+        ("0,25,0,5", "0,25|0,5"),
+        ("1,05", "1,05"),
+        ("1; 1,5", "1|1,5"),
+        ("1,5, 2", "1,5|2"),
+        ("1,5 2,5", "1,5 2,5"),
+        ("1 < s < 1,5", "1 < s < 1,5"),
+    ] {
+        assert_eq!(split_list(text).join("|"), parts, "{text}");
+    }
+}
+
+#[test]
+fn the_power_of_a_norm_keeps_its_sign() {
+    for typed in ["lp:2", "LP2", "ℓp = 2", "lp-2", "l_p 2"] {
+        assert_eq!(typed.parse(), Ok(Objective::Lp(2)), "{typed}");
+    }
+    for typed in ["lp:-2", "lp:−2", "lp -2", "lp--2", "lp:2-", "lp:0-2", "lp:0 2", "lp::2", "lp"] {
+        assert!(typed.parse::<Objective>().is_err(), "{typed}");
+    }
+}
+
+#[test]
+fn tex_in_a_string_stays_text_and_escapes_keep_working() {
+    let read = |quoted: &str| {
+        Entry::parse("t", &format!("title = {quoted}")).unwrap().get("title").unwrap().text().unwrap().to_owned()
+    };
+    let tex = r"$\beta$ \theta \frac{2}{3} \nu \ne \rho \sqrt{2} \(\xi\,\epsilon\) \underline{\text{a}}";
+    assert_eq!(read(&format!("\"{tex}\"")), tex);
+    assert_eq!(read(&format!("\"\"\"{tex}\"\"\"")), tex);
+    assert_eq!(read(r#""send 1\nuntil\r\n\tstop \"a\" \\beta \u03b2""#), "send 1\nuntil\r\n\tstop \"a\" \\beta β");
+    assert_eq!(read("\"\"\"a \\\n  b\"\"\""), "a b");
+    let file =
+        b"objective = makespan\nspeeds = (1, \\frac32)\nlargest = \"\\beta_1\"\n[parameters]\n\\beta_{1} = $\\frac12$";
+    assert_eq!(from_bytes(file).unwrap().to_string(), "--objective makespan --speeds 1,3/2 --largest 1/2");
+}
+
+#[test]
+fn a_stored_model_has_only_values_of_the_right_type() {
+    for (keys, expected) in [
+        (r#""largest": null"#, "not null"),
+        (r#""largest": true"#, "not true"),
+        (r#""largest": ["1"]"#, "expected a number or a string"),
+        (r#""grades": [[1, 2]]"#, "expected a number or a string"),
+        (r#""speeds": ["1", "1,5"]"#, "not one value"),
+        (r#""total-of": {"1": {"2": 1}}"#, "expected a number or a string"),
+        (r#""grid": 4"#, "setting of a search"),
+        (r#""max-size": 1, "maxsize": 2"#, "given twice"),
+    ] {
+        let error = serde_json::from_str::<Model>(&format!(r#"{{"objective": "makespan", {keys}}}"#)).unwrap_err();
+        assert!(error.to_string().contains(expected), "{keys}: {error}");
     }
 }

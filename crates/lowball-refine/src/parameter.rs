@@ -77,7 +77,15 @@ impl Parameter {
         }
         let key = normalise_key(&symbol.replace(':', "-"));
         let stem = key.trim_end_matches(|c: char| c.is_ascii_digit());
-        let index = key[stem.len()..].parse::<u32>().ok();
+        let digits = &key[stem.len()..];
+        // One hyphen may stand before the number, but a second is a sign, which the key has lost.
+        let gap = symbol.trim_end_matches(digits).chars().rev().take_while(|c| !c.is_alphanumeric());
+        let is_signed =
+            gap.collect::<String>().trim_start().strip_prefix(['-', '−']).is_some_and(|rest| !rest.is_empty());
+        let index = digits.parse::<u32>().ok();
+        if !digits.is_empty() && (is_signed || index.is_none()) {
+            return Err(InputError::new(format!("`{typed}` does not end in the number of a grade or a machine")));
+        }
         let plain = PLAIN_KEYS.iter().find(|(name, symbol)| key == *name || key == normalise_key(symbol));
         match (plain, stem.trim_end_matches('-'), index) {
             (Some((name, symbol)), ..) => {
@@ -136,7 +144,10 @@ pub(crate) fn split_name(text: &str) -> (String, Option<&str>) {
 
 /// Reads `FROM..TO`, or gives `None` for a text without the dots.
 pub(crate) fn parse_range(text: &str, bindings: &Bindings) -> Result<Option<(Real, Real)>, InputError> {
-    let Some((from, to)) = ["...", "..", "…"].iter().find_map(|dots| text.split_once(dots)) else { return Ok(None) };
+    let Some((from, to)) = ["...", "..", "…", r"\ldots", r"\dots"].iter().find_map(|dots| text.split_once(dots))
+    else {
+        return Ok(None);
+    };
     let (mut from, mut to) = (number(from, bindings)?, number(to, bindings)?);
     Real::unify([&mut from, &mut to])?;
     if from > to {

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use lowball_exact::{Bindings, Expr, Real};
+use lowball_exact::{Bindings, Expr, Real, canonical_name};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::text::check_length;
 use super::{InputError, Place, expression, normalise_key, number, read_text, relaxed, unknown};
 
 /// A value in a TOML file: a text, a list or a table. Numbers and truth values are texts, exactly as typed, and
@@ -43,7 +44,7 @@ impl Lines<'_> {
         let mut seen = std::collections::HashSet::new();
         for (key, value) in table {
             let entry = self.entry(key.get_ref(), key.span().start, value)?;
-            if !seen.insert(entry.key.clone()) {
+            if !seen.insert(normalise_key(&canonical_name(&entry.typed_key))) {
                 return Err(entry.error("this key is given twice"));
             }
             entries.push(entry);
@@ -73,6 +74,7 @@ impl Entry {
 
     /// Parses the text of the named file as a table.
     pub fn parse(file: &str, text: &str) -> Result<Self, InputError> {
+        check_length(file, text.len())?;
         let strict = relaxed::to_strict(text);
         let ends = strict.match_indices('\n').map(|(at, _)| at).collect();
         let lines = Lines { file, typed: text.lines().collect(), ends };

@@ -2,6 +2,8 @@
 
 mod document;
 mod error;
+mod escapes;
+pub(crate) mod list;
 mod relaxed;
 mod text;
 
@@ -9,6 +11,7 @@ use lowball_exact::{Bindings, Expr, Real};
 
 pub use document::Entry;
 pub use error::{InputError, Place, printable, unknown};
+pub use list::split_list;
 pub use text::{decode_text, read_text};
 
 /// The one spelling of a key or a name: lower case, with one hyphen between words.
@@ -17,23 +20,9 @@ pub fn normalise_key(key: &str) -> String {
     key.to_lowercase().split(between_words).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-")
 }
 
-/// Splits at the commas and semicolons outside brackets, and trims each part. A last separator is ignored.
-pub fn split_list(text: &str) -> Vec<&str> {
-    let mut depth = 0i32;
-    let mut parts: Vec<&str> = text
-        .split(|c| {
-            depth += i32::from(matches!(c, '(' | '{' | '[')) - i32::from(matches!(c, ')' | '}' | ']'));
-            matches!(c, ',' | ';') && depth == 0
-        })
-        .map(str::trim)
-        .collect();
-    parts.pop_if(|last| last.is_empty());
-    parts
-}
-
 /// Parses an expression, with an error that quotes it.
 pub fn expression(text: &str) -> Result<Expr, InputError> {
-    text.parse().map_err(|error| quoting(text, error))
+    text.parse().map_err(|error| list::with_comma_help(text, quoting(text, error)))
 }
 
 /// Evaluates an expression, with an error that quotes it.
@@ -47,7 +36,7 @@ fn quoting(text: &str, error: lowball_exact::Error) -> InputError {
 
 /// Reads a yes or a no.
 pub fn flag(text: &str) -> Result<bool, InputError> {
-    match normalise_key(text).as_str() {
+    match text.trim().to_lowercase().as_str() {
         "true" | "yes" | "on" | "1" => Ok(true),
         "false" | "no" | "off" | "0" => Ok(false),
         _ => Err(InputError::new(format!("`{}` is neither true nor false", error::excerpt(text)))),

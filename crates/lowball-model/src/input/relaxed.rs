@@ -1,7 +1,10 @@
 //! Turns TOML as people type it into strict TOML with the same lines, in which every scalar is a string.
 //!
-//! It accepts bare values (`largest = 2/3`), keys with spaces or Greek letters, curly quotes and odd spaces. Quoting
-//! every number also keeps `0.65` from passing through a float.
+//! It accepts bare values (`largest = 2/3`), keys with spaces or Greek letters, curly quotes, odd spaces and TeX.
+//! Quoting every number also keeps `0.65` from passing through a float.
+
+use super::escapes::protect_tex;
+use super::split_list;
 
 const CURLY_QUOTES: [char; 6] = ['“', '”', '„', '‘', '’', '‚'];
 
@@ -19,7 +22,11 @@ pub(super) fn to_strict(text: &str) -> String {
             }
             _ if c.is_whitespace() || c == '\u{200b}' => strict.push(' '),
             '#' => length = rest.find('\n').unwrap_or(rest.len()),
-            '"' | '\'' => {
+            '"' => {
+                length = quoted_length(rest, c);
+                strict.push_str(&protect_tex(&rest[..length]));
+            }
+            '\'' => {
                 length = quoted_length(rest, c);
                 strict.push_str(&rest[..length]);
             }
@@ -28,6 +35,10 @@ pub(super) fn to_strict(text: &str) -> String {
                 let inner = line.split_once(CURLY_QUOTES).map_or(line, |(inner, _)| inner);
                 length += inner.len() + line[inner.len()..].chars().next().map_or(0, char::len_utf8);
                 push_quoted(&mut strict, inner);
+            }
+            '[' if in_value && let Some(list) = bare_list(rest) => {
+                length = list.len();
+                strict.push_str(&serde_json::Value::from(split_list(list)).to_string());
             }
             '[' | '{' if in_value => {
                 open.push(c);
@@ -79,8 +90,20 @@ fn quoted_length(text: &str, quote: char) -> usize {
     text.len()
 }
 
+/// The array that starts the text, if it is one line of bare values. It is split as the value of a flag is.
+fn bare_list(text: &str) -> Option<&str> {
+    let end = 1 + text[1..].find(|c| "[]{\"'#\n".contains(c) || CURLY_QUOTES.contains(&c))?;
+    text[end..].starts_with(']').then(|| &text[..=end])
+}
+
+/// The braces of `L_{1}` are part of a key.
 fn key_length(text: &str) -> usize {
-    text.find(['=', ':', '.', ']', '}', ',', '#', '\n']).unwrap_or(text.len())
+    let mut depth = 0;
+    let ends = |c: char| {
+        depth += i32::from(c == '{') - i32::from(c == '}');
+        depth < 0 || matches!(c, '=' | ':' | '.' | ']' | ',' | '#' | '\n')
+    };
+    text.find(ends).unwrap_or(text.len())
 }
 
 /// A bare value ends with its line, or within an array or an inline table at the next separator.

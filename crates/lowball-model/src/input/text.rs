@@ -1,5 +1,6 @@
 //! The one place where bytes become text.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -15,10 +16,15 @@ pub fn read_text(path: &Path) -> Result<String, InputError> {
     File::open(path)
         .and_then(|file| file.take(MAX_TYPED_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|error| InputError::new(format!("cannot read {}: {error}", path.display())))?;
-    if bytes.len() as u64 > MAX_TYPED_BYTES {
-        return Err(InputError::new(format!("{} is larger than the limit of 4 MiB", path.display())));
-    }
+    check_length(path.display(), bytes.len())?;
     decode_text(bytes).map_err(|error| error.about(path.display()))
+}
+
+pub(super) fn check_length(file: impl Display, bytes: usize) -> Result<(), InputError> {
+    if bytes as u64 > MAX_TYPED_BYTES {
+        return Err(InputError::new(format!("{file} is larger than the limit of 4 MiB")));
+    }
+    Ok(())
 }
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and turns every line ending into `\n`.
