@@ -1,7 +1,7 @@
-//! Reading files that may be large or compressed, and writing files so that a failure loses nothing.
+//! Reading files that may be large or compressed. Each is opened and read once, so it may be a pipe.
 
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::fs::File;
+use std::io::{self, BufReader, Read};
 use std::path::Path;
 
 use lowball_model::InputError;
@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::stretching::read_gen;
-use crate::{Certificate, CheckError, Proof, Rejection};
+use crate::{Certificate, CheckError, Proof, Rejection, repeated_key};
 
 /// The most that a file may hold once it is unpacked.
 const MAX_BYTES: u64 = 4 << 30;
@@ -36,12 +36,16 @@ impl Document {
     /// Reads a file in any Unicode encoding, unpacking gzip and xz.
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let name = path.display().to_string();
-        let bytes = read_unpacked(path).map_err(|error| InputError::new(format!("cannot read {name}: {error}")))?;
-        let text = decode_text(bytes).map_err(|error| error.about(&name))?;
-        Self::from_text(&name, text)
+        let bytes = File::open(path).and_then(|file| read_unpacked(&file));
+        Self::from_bytes(&name, bytes.map_err(|error| InputError::new(format!("cannot read {name}: {error}")))?)
     }
 
-    /// Wraps the text of the named file. Text that starts like JSON must be whole JSON with a `format`.
+    pub(crate) fn from_bytes(name: &str, bytes: Vec<u8>) -> Result<Self, InputError> {
+        Self::from_text(name, decode_text(bytes).map_err(|error| error.about(name))?)
+    }
+
+    /// Wraps the text of the named file. Text that starts like JSON must be whole JSON with a `format`, and with
+    /// no [repeated key](repeated_key).
     pub fn from_text(name: &str, text: String) -> Result<Self, InputError> {
         let mut document = Self { name: name.to_owned(), text, header: Header::default() };
         if document.text.trim().is_empty() {
@@ -49,6 +53,10 @@ impl Document {
         }
         if document.text.trim_start().starts_with('{') {
             document.header = document.parse_json()?;
+            if let Some(key) = repeated_key(&document.text) {
+                let error = InputError::new(format!("the key {key} is given twice")).at(&document.place_of(key));
+                return Err(error.with_help("keep the one that is meant"));
+            }
             if document.format().is_none() {
                 return Err(InputError::new(format!("{name} has no `format` key, so it is not a certificate"))
                     .with_help("certificates are written with -o FILE; the output of --json is only a summary"));
@@ -139,8 +147,7 @@ pub(crate) fn json_error(document: &Document, error: &serde_json::Error) -> Inpu
     described.at(&document.place(error.line()))
 }
 
-fn read_unpacked(path: &Path) -> io::Result<Vec<u8>> {
-    let file = File::open(path)?;
+pub(crate) fn read_unpacked(file: &File) -> io::Result<Vec<u8>> {
     let metadata = file.metadata()?;
     let too_large = |limit: u64| io::Error::other(format!("it holds more than the limit of {limit} bytes"));
     if metadata.len() > MAX_BYTES {
@@ -148,8 +155,11 @@ fn read_unpacked(path: &Path) -> io::Result<Vec<u8>> {
     }
     // A pipe or a device has no length, so it gets the allowance of a small file.
     let limit = (metadata.len() * MAX_EXPANSION).clamp(256 << 20, MAX_BYTES);
-    let mut file = BufReader::new(file);
-    let reader: Box<dyn Read> = match file.fill_buf()? {
+    // A pipe may hand over less than a whole signature at a time.
+    let mut signature = Vec::new();
+    file.take(6).read_to_end(&mut signature)?;
+    let file = BufReader::new(signature.as_slice().chain(file));
+    let reader: Box<dyn Read> = match signature[..] {
         [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(file)),
         [0xfd, b'7', b'z', b'X', b'Z', ..] => Box::new(lzma_rust2::XzReader::new(file, true)),
         _ => Box::new(file),
@@ -157,48 +167,4 @@ fn read_unpacked(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(metadata.len() as usize);
     reader.take(limit + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > limit { Err(too_large(limit)) } else { Ok(bytes) }
-}
-
-/// Writes a file beside `path` and renames it into place, so that `path` holds its old or its new contents and never
-/// a part. A name that ends in `.gz` or `.xz` is compressed.
-pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), InputError> {
-    replace(path, write).map_err(|error| InputError::new(format!("cannot write {}: {error}", path.display())))
-}
-
-fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        // A device or a pipe cannot be replaced, and has no contents to lose.
-        return write_packed(path, &File::options().write(true).open(path)?, write);
-    }
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    if !folder.is_dir() {
-        return Err(io::Error::other(format!("the folder {} does not exist", folder.display())));
-    }
-    // Created like any other file, so that it gets the permissions of the user's umask.
-    let prefix =
-        format!(".{}.", target.file_name().unwrap_or_default().to_string_lossy().chars().take(40).collect::<String>());
-    let temporary = tempfile::Builder::new().prefix(&prefix).make_in(folder, |name| File::create_new(name))?;
-    existing.into_iter().try_for_each(|metadata| temporary.as_file().set_permissions(metadata.permissions()))?;
-    write_packed(path, temporary.as_file(), write)?;
-    temporary.as_file().sync_all()?;
-    temporary.persist(target).map(drop).map_err(|error| error.error)
-}
-
-fn write_packed(path: &Path, file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    fn buffered<W: Write>(inner: W, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<W> {
-        let mut out = BufWriter::with_capacity(1 << 16, inner);
-        write(&mut out)?;
-        out.into_inner().map_err(io::IntoInnerError::into_error)
-    }
-    match path.extension().map(|extension| extension.to_ascii_lowercase()).as_ref().and_then(|e| e.to_str()) {
-        Some("gz") => {
-            buffered(flate2::write::GzEncoder::new(file, flate2::Compression::default()), write)?.finish().map(drop)
-        }
-        Some("xz") => {
-            buffered(lzma_rust2::XzWriter::new(file, lzma_rust2::XzOptions::with_preset(3))?, write)?.finish().map(drop)
-        }
-        _ => buffered(file, write).map(drop),
-    }
 }

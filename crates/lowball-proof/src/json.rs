@@ -6,13 +6,13 @@ use std::path::Path;
 
 use lowball_exact::{Ratio, Real};
 use lowball_model::{InputError, Item, Model, Reply};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 use serde_json::json;
 use serde_json::value::RawValue;
 
 use crate::files::{json_error, whole_number};
-use crate::{Certificate, Document, ItemId, Node, NodeId, write_atomically};
+use crate::{Certificate, Document, ItemId, Node, NodeId, write_verified};
 
 const VERSION: u64 = 1;
 
@@ -168,10 +168,34 @@ impl Certificate {
         Ok(certificate)
     }
 
-    /// Writes the file atomically, compressed if its name ends in `.gz` or `.xz`.
+    /// Writes the file atomically, compressed if its name ends in `.gz` or `.xz`. It takes its place only after it
+    /// has been read back as this very certificate.
     pub fn write(&self, path: &Path) -> Result<(), InputError> {
         self.validate()?;
-        write_atomically(path, |out| self.write_json(out))
+        write_verified(path, |out| self.write_json(out), |document| self.compare_with(document))
+    }
+
+    /// Refuses a file that holds another certificate. Its nodes are read one at a time, and its items may be numbered
+    /// differently.
+    fn compare_with(&self, document: &Document) -> Result<(), InputError> {
+        document.expect_format(Self::FORMAT, VERSION)?;
+        let stored: StoredFile = serde_json::from_str(document.text()).map_err(|e| json_error(document, &e))?;
+        let heading = (&stored.title, &stored.model, &scalar(stored.ratio).parse()?, stored.root.0, stored.nodes.len());
+        if heading != (&self.title, &self.model, &self.ratio, self.root, self.nodes.len()) {
+            return Err(InputError::new("the claim differs"));
+        }
+        let mut reader = NodeReader { model: &stored.model, items: Vec::new(), ids: FxHashMap::default() };
+        let mut compared = FxHashSet::default();
+        for (id, (raw, own)) in stored.nodes.iter().zip(&self.nodes).enumerate() {
+            let read = reader.node(raw)?;
+            let same_item = |read: ItemId, own: ItemId| {
+                !compared.insert((read, own)) || reader.items[read as usize] == self.items[own as usize]
+            };
+            if !same_node(&read, own, same_item) {
+                return Err(InputError::new(format!("node {id} differs")));
+            }
+        }
+        Ok(())
     }
 
     /// Writes the JSON text, one node a line.
@@ -183,7 +207,10 @@ impl Certificate {
         };
         let names: Vec<String> = self.items.iter().map(name).collect();
         writeln!(out, "{{\n\"format\": \"{}\",\n\"version\": {VERSION},", Self::FORMAT)?;
-        self.title.iter().try_for_each(|title| writeln!(out, "\"title\": {},", json!(title)))?;
+        if let Some(title) = &self.title {
+            // A reader drops a byte-order mark that is not escaped.
+            writeln!(out, "\"title\": {},", json!(title).to_string().replace('\u{feff}', r"\ufeff"))?;
+        }
         writeln!(out, "\"model\": {},\n\"ratio\": \"{}\",\n\"root\": {},", json!(self.model), self.ratio, self.root)?;
         write!(out, "\"nodes\": [")?;
         for (id, node) in self.nodes.iter().enumerate() {
@@ -191,6 +218,19 @@ impl Certificate {
             write_node(out, node, &names)?;
         }
         writeln!(out, "\n]\n}}")
+    }
+}
+
+fn same_node(a: &Node, b: &Node, mut same_item: impl FnMut(ItemId, ItemId) -> bool) -> bool {
+    match (a, b) {
+        (Node::Send { item, replies, otherwise }, Node::Send { item: other, replies: listed, otherwise: rest }) => {
+            (replies, otherwise) == (listed, rest) && same_item(*item, *other)
+        }
+        (Node::Stop { offline: a }, Node::Stop { offline: b }) => {
+            a.iter().map(Vec::len).eq(b.iter().map(Vec::len))
+                && a.iter().flatten().zip(b.iter().flatten()).all(|(a, b)| same_item(*a, *b))
+        }
+        _ => false,
     }
 }
 
@@ -219,5 +259,36 @@ fn write_node(out: &mut dyn Write, node: &Node, names: &[String]) -> io::Result<
                 None => write!(out, "]}}"),
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEXT: &str = r#"{"format": "lowball-certificate", "version": 1, "model": {"objective": "makespan"},
+        "ratio": "1", "root": 0, "nodes": [{"send": "1/2", "otherwise": 1}, {"stop": [["1/2"], []]}]}"#;
+
+    #[test]
+    fn a_file_that_reads_back_as_another_certificate_never_takes_its_place() {
+        let certificate = Certificate::from_json("c", TEXT).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("c.json.gz");
+        certificate.write(&path).unwrap();
+        for (right, wrong) in [
+            ("makespan", "covering"),
+            (r#""1""#, r#""2""#),
+            (r#""root": 0"#, r#""root": 1"#),
+            (r#""1/2","#, r#""1/3","#),
+            (r#"["1/2"], []"#, r#"[], ["1/2"]"#),
+            (r#"["1/2"]"#, r#"["1/3"]"#),
+            (r#", "otherwise": 1"#, ""),
+        ] {
+            let text = TEXT.replace(right, wrong);
+            let written = write_verified(&path, |out| out.write_all(text.as_bytes()), |d| certificate.compare_with(d));
+            assert!(written.unwrap_err().message().contains("differs"), "{wrong}");
+            assert_eq!(Certificate::read(&path).unwrap(), certificate);
+        }
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     }
 }

@@ -24,12 +24,16 @@ mod certificate;
 mod check;
 mod files;
 mod json;
+mod keys;
+mod output;
 mod stretching;
 mod walk;
 
 pub use builder::{Decision, Strategy};
 pub use certificate::{Certificate, ItemId, Node, NodeId};
 pub use check::{CheckError, Proof, Rejection};
-pub use files::{Document, write_atomically};
+pub use files::Document;
+pub use keys::repeated_key;
+pub use output::{is_standard_output, write_atomically, write_verified};
 pub use stretching::write_gen;
 pub use walk::{Case, Leaf, Position, Step};
