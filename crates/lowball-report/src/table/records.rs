@@ -4,11 +4,10 @@ use lowball_exact::Ratio;
 use lowball_model::InputError;
 use serde_json::{Value, json};
 
-use crate::Results;
-use crate::escape::spreadsheet;
 use crate::notation::{Notation, Style};
 use crate::results::{Row, Section};
 use crate::statement::short_name;
+use crate::{Results, csv_text};
 
 const PLACES: usize = 12;
 
@@ -68,21 +67,8 @@ impl Results {
         }
         let claims = self.audits.iter().flat_map(|audit| &audit.claims).map(|claim| json!(claim));
         let records: Vec<Value> = claims.chain(self.records()).collect();
-        let field = |value: &Value| match value {
-            Value::Null => String::new(),
-            Value::String(text) => spreadsheet(text),
-            other => other.to_string(),
-        };
-        let write = || -> Result<Vec<u8>, Box<dyn std::error::Error>> {
-            let mut writer = csv::Writer::from_writer(Vec::new());
-            for (index, record) in records.iter().filter_map(Value::as_object).enumerate() {
-                if index == 0 {
-                    writer.write_record(record.keys())?;
-                }
-                writer.write_record(record.values().map(field))?;
-            }
-            Ok(writer.into_inner()?)
-        };
-        Ok(String::from_utf8_lossy(&write().expect("records of one kind have the same keys")).into_owned())
+        let records = || records.iter().filter_map(Value::as_object);
+        let header = records().take(1).map(|first| first.keys().map(|key| json!(key)).collect());
+        Ok(csv_text(header.chain(records().map(|record| record.values().cloned().collect()))))
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use lowball_exact::{Bindings, canonical_name};
+use lowball_exact::{Bindings, Expr, canonical_name};
 use lowball_model::input::{number, split_list};
 use lowball_model::{InputError, ModelSpec};
 
@@ -90,7 +90,8 @@ impl ModelArgs {
 
     /// Lays the flags over a specification.
     pub fn apply(&self, spec: &mut ModelSpec) -> Result<(), InputError> {
-        let total_of = (!self.total_of.is_empty()).then(|| self.total_of.join(","));
+        let total_of = (!self.total_of.is_empty())
+            .then(|| self.total_of.iter().flat_map(|list| split_list(list)).collect::<Vec<_>>().join(","));
         let flags = [
             ("objective", &self.objective),
             ("machines", &self.machines),
@@ -129,8 +130,15 @@ pub fn parse_settings(settings: &[String]) -> Result<Bindings, InputError> {
         let (name, text) = setting.split_once('=').ok_or_else(|| {
             InputError::new(format!("--set {setting} has no value")).with_help("write NAME=X, as in beta=3/5")
         })?;
-        let value = number(text, &bindings).map_err(|error| error.about(format!("--set {name}")))?;
-        bindings.insert(canonical_name(name), value);
+        let blame = |error: InputError| error.about(format!("--set {name}"));
+        let name = canonical_name(name);
+        if name.parse() != Ok(Expr::Name(name.clone())) {
+            let help = "a parameter's name has letters, digits and _; a key of the model has a flag of its own";
+            return Err(blame(InputError::new("this is not a name").with_help(help)));
+        }
+        if bindings.insert(name, number(text, &bindings).map_err(blame)?).is_some() {
+            return Err(blame(InputError::new("this parameter is given twice")));
+        }
     }
     Ok(bindings)
 }

@@ -4,17 +4,25 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use lowball_exact::Ratio;
 use lowball_model::InputError;
 use lowball_model::input::printable;
 use lowball_offline::OfflineError;
-use lowball_proof::CheckError;
+use lowball_proof::{CheckError, is_standard_output};
 use serde_json::{Value, json};
 
 /// Decimal places in text and in JSON.
 pub const TEXT_PLACES: usize = 6;
 pub const JSON_PLACES: usize = 12;
+
+/// Extensions that promise something else than JSON. Any other is the user's own, as in `proof.cert` or `beta=0.5`.
+const OTHER_FORMATS: &str = "tex latex tikz pgf txt text md markdown rst csv tsv htm html svg dot gv gen toml yaml yml xml \
+                             pdf ps eps png jpg jpeg doc docx xls xlsx ods v lean py zip tar tgz bz2 zst 7z";
+
+/// Set when `-o` names standard output. The answer then goes to standard error, so that the file stays whole.
+static FILE_ON_STANDARD_OUTPUT: AtomicBool = AtomicBool::new(false);
 
 /// The exit codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,8 +45,10 @@ impl Answer {
     pub fn record_certificate(&mut self, path: &Path, written: Result<(), InputError>) {
         match written {
             Ok(()) => {
-                self.text += &format!("\nCertificate: {}\n", printable(&path.display().to_string()));
-                self.json["certificate"] = path.display().to_string().into();
+                let name = path.display().to_string();
+                let shown = if is_standard_output(path) { "standard output" } else { &name };
+                self.text += &format!("\nCertificate: {}\n", printable(shown));
+                self.json["certificate"] = name.into();
             }
             Err(error) => {
                 note(format_args!("error: {error}"));
@@ -102,8 +112,36 @@ pub fn decimal_down(ratio: &Ratio) -> Value {
     ratio.decimal_down(JSON_PLACES).parse::<f64>().map_or(Value::Null, Value::from)
 }
 
-/// Refuses an output path that cannot be written or that would replace an input, before any work is spent.
+/// The extension of a file in lower case, apart from `.gz` and `.xz`.
+pub fn extension(path: &Path) -> Option<String> {
+    let name = path.file_name()?.to_string_lossy().to_lowercase();
+    Some(name.trim_end_matches(".gz").trim_end_matches(".xz").rsplit_once('.')?.1.to_owned())
+}
+
+/// Refuses a name for a JSON file that promises another format.
+pub fn check_json_name(path: &Path) -> Result<(), InputError> {
+    match extension(path).filter(|extension| OTHER_FORMATS.split(' ').any(|other| other == extension)) {
+        Some(extension) => {
+            Err(InputError::new(format!("cannot write {}: this command writes no .{extension} files", path.display())))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Vets the `-o` of a command that writes a certificate, before any work is spent.
 pub fn check_output_path<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), InputError> {
+    reserve_output(path, inputs)?;
+    let help = "a certificate is JSON, so end its name in .json; `lowball show` typesets that of a lower bound";
+    check_json_name(path).map_err(|error| error.with_help(help))
+}
+
+/// Refuses a path that cannot be written or that would replace an input. If it names standard output, nothing but
+/// the file will be printed there.
+pub fn reserve_output<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), InputError> {
+    if is_standard_output(path) {
+        FILE_ON_STANDARD_OUTPUT.store(true, Ordering::Relaxed);
+        return Ok(());
+    }
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let target = path.canonicalize().ok();
     let fault = match () {
@@ -128,6 +166,10 @@ pub fn finish(result: Result<Answer, Failure>, as_json: bool) -> ExitCode {
         Answer { text: String::new(), json: json!({ "error": message }), status }
     });
     let printed = if as_json { format!("{json:#}\n") } else { text };
+    if FILE_ON_STANDARD_OUTPUT.load(Ordering::Relaxed) {
+        let _ = io::stderr().write_all(printed.as_bytes());
+        return ExitCode::from(status as u8);
+    }
     let mut stdout = io::stdout().lock();
     match stdout.write_all(printed.as_bytes()).and_then(|()| stdout.flush()) {
         // A reader such as `head` has seen all that it wants.

@@ -30,7 +30,7 @@ pub struct SearchArgs {
     /// Ask only whether the adversary can force at least R
     #[arg(long, value_name = "R")]
     target: Option<String>,
-    /// Write the certificate; a name that ends in .gz or .xz is compressed
+    /// Write the certificate as JSON; a name that ends in .gz or .xz is compressed, and - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Where the offline schedules at the leaves come from

@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use clap::Args;
 use lowball_exact::{Ratio, Real};
-use lowball_model::input::printable;
-use lowball_proof::{Certificate, Document, Proof};
+use lowball_model::ModelSpec;
+use lowball_model::input::{Entry, printable};
+use lowball_proof::{Document, Proof};
 use lowball_refine::{Exactness, Options, Outcome, Refined, refine, refine_proof};
 use lowball_report::{proof_size, text_proof};
 use serde_json::{Map, Value, json};
@@ -33,7 +34,7 @@ pub struct RefineArgs {
     /// The most time spent on grids other than --grid [default: 15s]
     #[arg(long, value_name = "TIME", value_parser = parse_time, allow_hyphen_values = true)]
     effort: Option<Duration>,
-    /// Write the certificate; a name that ends in .gz or .xz is compressed
+    /// Write the certificate as JSON; a name that ends in .gz or .xz is compressed, and - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -45,8 +46,7 @@ pub struct RefineArgs {
 impl RefineArgs {
     pub fn run(self) -> Result<Answer, Failure> {
         self.output.iter().try_for_each(|path| check_output_path(path, self.model.file()))?;
-        let given = self.given_proof()?;
-        let mut spec = given.as_ref().map_or_else(|| self.model.spec(), |proof| Ok(proof.model().to_spec()))?;
+        let (given, mut spec) = self.given()?;
         self.model.apply(&mut spec)?;
         let mut outcome = match &given {
             Some(proof) => refine_proof(proof, &spec, &self.options()?)?,
@@ -61,10 +61,16 @@ impl RefineArgs {
         Ok(answer)
     }
 
-    fn given_proof(&self) -> Result<Option<Proof>, Failure> {
-        let document = self.model.file().filter(|path| path.is_file()).map(Document::read).transpose()?;
-        let Some(document) = document.filter(|document| document.format().is_some()) else { return Ok(None) };
-        Ok(Some(Certificate::from_document(&document)?.check()?))
+    /// The model, and the proof if MODEL is one. The file is read once, since it may be a pipe.
+    fn given(&self) -> Result<(Option<Proof>, ModelSpec), Failure> {
+        let Some(path) = self.model.file().filter(|path| path.exists()) else { return Ok((None, self.model.spec()?)) };
+        let document = Document::read(path)?;
+        if document.format().is_none() && !document.is_gen() {
+            return Ok((None, ModelSpec::from_entry(&Entry::parse(document.name(), document.text())?)?));
+        }
+        let proof = document.into_proof()?;
+        let spec = proof.model().to_spec();
+        Ok((Some(proof), spec))
     }
 
     fn options(&self) -> Result<Options, Failure> {

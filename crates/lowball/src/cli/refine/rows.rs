@@ -6,6 +6,7 @@ use lowball_exact::Real;
 use lowball_model::input::printable;
 use lowball_proof::Proof;
 use lowball_refine::sweep::{Point, Row, Sweep};
+use lowball_report::csv_text;
 use lowball_search::Stop;
 use lowball_upper::NoBound;
 use serde_json::{Map, Value, json};
@@ -107,31 +108,13 @@ pub fn seen_from(folder: &Path, file: &Path) -> PathBuf {
 }
 
 pub fn csv(sweep: &Sweep, lines: &[Line], folder: &Path) -> String {
-    let quote = |text: String| {
-        if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
-    };
-    let cell = |value: &Value| match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        other => other.to_string(),
-    };
-    let header = sweep
-        .parameters()
-        .iter()
-        .map(|p| p.name.clone())
-        .chain(CSV_COLUMNS.map(|(title, _)| title.to_owned()))
-        .collect();
+    let titles = sweep.parameters().iter().map(|p| p.name.as_str()).chain(CSV_COLUMNS.map(|(title, _)| title));
     let records = lines.iter().map(|line| {
         let json = line.json(sweep, folder);
-        line.point
-            .values
-            .iter()
-            .map(Real::to_string)
-            .chain(CSV_COLUMNS.map(|(_, place)| json.pointer(place).map_or(String::new(), cell)))
-            .collect()
+        let values = line.point.values.iter().map(|value| json!(value.to_string()));
+        values.chain(CSV_COLUMNS.map(|(_, place)| json!(json.pointer(place)))).collect()
     });
-    let text = |cells: Vec<String>| cells.into_iter().map(quote).collect::<Vec<_>>().join(",") + "\n";
-    std::iter::once(header).chain(records).map(text).collect()
+    csv_text(std::iter::once(titles.map(Value::from).collect()).chain(records))
 }
 
 /// Columns with nothing in them are left out.

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use lowball_model::input::printable;
+use lowball_model::input::{normalise_key, printable};
 use lowball_model::{InputError, ModelSpec};
-use lowball_proof::write_atomically;
+use lowball_proof::{is_standard_output, write_atomically};
 use lowball_refine::sweep::{Row, Store, Sweep};
 use lowball_search::{Limits, Stop};
 use serde_json::{Map, Value, json};
@@ -17,7 +17,7 @@ use super::rows::{Line, csv, table};
 use crate::cli::cluster::run_sweep;
 use crate::cli::limit_args::LimitArgs;
 use crate::cli::model_args::ModelArgs;
-use crate::cli::output::{Answer, Failure, Status, check_output_path, note};
+use crate::cli::output::{Answer, Failure, Status, check_json_name, extension, note, reserve_output};
 use crate::cli::progress::progress;
 
 #[derive(Args)]
@@ -50,7 +50,7 @@ pub struct SweepArgs {
     /// Print CSV instead of a table
     #[arg(long, conflicts_with = "json")]
     csv: bool,
-    /// Also write the result: CSV if the name ends in .csv, otherwise JSON
+    /// Also write the result: CSV if the name ends in .csv, otherwise JSON; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -71,12 +71,17 @@ struct Findings<'a> {
 impl SweepArgs {
     pub fn run(self) -> Result<Answer, Failure> {
         let spec = &self.model.spec()?;
-        let sweep = &Sweep::new(spec, &self.over, self.refine)?;
+        let sweep =
+            &Sweep::new(spec, &self.over.iter().map(|over| spaced_counts(over)).collect::<Vec<_>>(), self.refine)?;
         let curve = self.compare.as_deref().map(|text| curve_values(text, spec, sweep));
         let curve = curve.transpose().map_err(|error| error.about("--compare"))?;
         self.formulas.then(|| sweep.check_for_formulas()).transpose()?;
+        if let Some(path) = self.output.as_ref().filter(|path| !self.writes_csv(path)) {
+            let help = "end the name in .json or .csv; `lowball table` and `lowball plot` typeset the JSON";
+            check_json_name(path).map_err(|error| error.with_help(help))?;
+        }
         let store = Store::open(&self.dir)?;
-        self.output.iter().try_for_each(|path| check_output_path(path, self.model.file()))?;
+        self.output.iter().try_for_each(|path| reserve_output(path, self.model.file()))?;
         let limits = self.limits.start()?;
         let rows = run_with_progress(sweep, &store, &self.limits, &limits)?;
         let uppers = if self.bracket { upper_bounds(sweep, &store, &limits)? } else { Vec::new() };
@@ -100,12 +105,17 @@ impl SweepArgs {
         Ok(answer)
     }
 
+    fn writes_csv(&self, path: &Path) -> bool {
+        if is_standard_output(path) { self.csv } else { extension(path).as_deref() == Some("csv") }
+    }
+
     fn write(&self, findings: &Findings) -> Result<(), InputError> {
         let Some(path) = &self.output else { return Ok(()) };
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let text = match path.extension() {
-            Some(extension) if extension.eq_ignore_ascii_case("csv") => csv(findings.sweep, &findings.lines, folder),
-            _ => format!("{:#}\n", self.json(findings, folder)),
+        let folder = path.parent().filter(|_| !is_standard_output(path)).unwrap_or(Path::new(""));
+        let text = if self.writes_csv(path) {
+            csv(findings.sweep, &findings.lines, folder)
+        } else {
+            format!("{:#}\n", self.json(findings, folder))
         };
         write_atomically(path, |out| out.write_all(text.as_bytes()))
     }
@@ -138,6 +148,14 @@ impl SweepArgs {
         text.extend(formulas.iter().map(|formulas| formulas.text(&sweep.parameters()[0].symbol)));
         text.extend(stop.map(|stop| format!("Incomplete: {stop} cut the sweep short. Run it again to resume.\n")));
         text
+    }
+}
+
+/// A count has no decimals, so the comma in `buffer=0,1` can only separate.
+fn spaced_counts(over: &str) -> String {
+    match over.split_once('=').map(|(name, _)| normalise_key(name)).as_deref() {
+        Some("machines" | "buffer" | "rearrange") => over.replace(", ", ",").replace(',', ", "),
+        _ => over.to_owned(),
     }
 }
 

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use lowball_model::InputError;
-use lowball_proof::write_atomically;
+use lowball_proof::{is_standard_output, write_atomically};
 use serde_json::json;
 
-use crate::cli::output::{Answer, Failure, Status, check_output_path};
+use crate::cli::output::{Answer, Failure, Status, extension, reserve_output};
 
 #[derive(Args)]
 pub struct Destination {
@@ -17,16 +17,19 @@ pub struct Destination {
 }
 
 impl Destination {
+    /// `-o -` is the same as no `-o`.
+    fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| !is_standard_output(path))
+    }
+
     pub fn check<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), InputError> {
-        self.output.as_deref().map_or(Ok(()), |path| check_output_path(path, inputs))
+        self.file().map_or(Ok(()), |path| reserve_output(path, inputs))
     }
 
     /// The chosen format, or else the one whose name or alias is the file's extension, apart from `.gz` and `.xz`.
     pub fn format<F: ValueEnum>(&self, chosen: Option<F>, default: F) -> Result<F, InputError> {
-        let name =
-            self.output.as_deref().and_then(Path::file_name).unwrap_or_default().to_string_lossy().to_lowercase();
-        match (chosen, name.trim_end_matches(".gz").trim_end_matches(".xz").rsplit_once('.')) {
-            (None, Some((_, extension))) => F::from_str(extension, true).map_err(|_| {
+        match (chosen, self.file().and_then(extension)) {
+            (None, Some(extension)) => F::from_str(&extension, true).map_err(|_| {
                 let formats: Vec<String> = F::value_variants().iter().map(format_name).collect();
                 InputError::new(format!("this command writes no .{extension} files"))
                     .with_help(format!("change the extension, or add --format with one of {}", formats.join(", ")))
@@ -36,7 +39,7 @@ impl Destination {
     }
 
     pub fn deliver(&self, format: &str, content: String) -> Result<Answer, Failure> {
-        let (text, json) = match &self.output {
+        let (text, json) = match self.file() {
             Some(path) => {
                 write_atomically(path, |out| out.write_all(content.as_bytes()))?;
                 (String::new(), json!({ "format": format, "output": path.display().to_string() }))
