@@ -16,11 +16,23 @@ fn collect(folder: &Path, prefix: &str, rows: &mut Vec<String>) -> io::Result<()
     Ok(())
 }
 
+/// The folder behind the crate's link `adversaries`. Where git cannot make links, it writes the target into a file.
+fn adversaries(package: &Path) -> io::Result<PathBuf> {
+    let link = package.join("adversaries");
+    let folder = if link.is_file() { package.join(fs::read_to_string(&link)?.trim()) } else { link };
+    println!("cargo::rerun-if-changed={}", folder.display());
+    if !folder.is_dir() {
+        return Err(io::Error::other(format!("the folder {} is missing", folder.display())));
+    }
+    Ok(folder)
+}
+
 fn main() -> io::Result<()> {
     let folder = |variable: &str| PathBuf::from(env::var_os(variable).expect("cargo sets it"));
-    println!("cargo::rerun-if-changed=adversaries");
+    let root = adversaries(&folder("CARGO_MANIFEST_DIR"))?;
     let mut rows = Vec::new();
-    collect(&folder("CARGO_MANIFEST_DIR").join("adversaries"), "", &mut rows)?;
+    collect(&root, "", &mut rows)?;
+    assert!(!rows.is_empty(), "{} holds no files to build in", root.display());
     rows.sort();
     fs::write(folder("OUT_DIR").join("files.rs"), format!("&[{}]", rows.join(",")))
 }
