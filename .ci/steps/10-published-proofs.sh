@@ -1,14 +1,24 @@
 #!/usr/bin/env bash
-# Checks the bin-stretching proofs of Böhm and Simon, whole and tampered with, if a folder of them is at hand.
+# Checks bin-stretching proofs in the .gen format, whole and tampered with: some that lowball writes, and also those of
+# Böhm and Simon if a folder of them is at hand.
 set -euo pipefail
 source .ci/common.sh
-proofs=${LOWBALL_GEN_PROOFS:-../shared/peer-certificates}
-[ -d "$proofs" ] || { echo "skipped: set LOWBALL_GEN_PROOFS to a folder of .gen proofs"; exit 0; }
 install_packages xz-utils
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-for proof in "$proofs"/*.gen*; do
+for game in "3 14 19/14" "4 3 4/3"; do
+  read -r bins grid target <<<"$game"
+  "$LOWBALL" search --objective makespan --machines "$bins" --optimum 1 --grid "$grid" --target "$target" \
+    -o "$work/own.json" >/dev/null
+  "$LOWBALL" show "$work/own.json" -o "$work/own-$bins.gen.xz"
+done
+proofs=("$work"/own-*.gen.xz)
+# A folder that is named must hold proofs.
+peers=${LOWBALL_GEN_PROOFS:-../shared/peer-certificates}
+if [ -n "${LOWBALL_GEN_PROOFS:-}" ] || [ -d "$peers" ]; then proofs+=("$peers"/*.gen*); fi
+
+for proof in "${proofs[@]}"; do
   "$LOWBALL" check "$proof" | grep '^Valid'
   xz --decompress --stdout --force "$proof" >"$work/whole.gen"
   # One reply is dropped; one item is dropped from a packing; two bins of a packing are merged.
