@@ -101,14 +101,25 @@ impl Family {
     /// The expression with each named quantity replaced by its definition.
     pub fn expand(&self, expr: &Expr) -> Result<Expr, InputError> {
         self.quantities.iter().rev().try_fold(expr.clone(), |expr, quantity| {
+            let expanded = expr.substitute(&[(quantity.name.clone(), quantity.value.clone())].into());
             // Reading it back enforces the limits on the size of an expression.
-            expression(&replace(&expr, quantity).to_string())
+            expression(&expanded.to_string())
         })
+    }
+
+    /// The names that `[let]` and `[model.parameters]` define.
+    pub fn quantity_names(&self) -> impl Iterator<Item = &str> {
+        self.quantities.iter().map(|quantity| quantity.name.as_str())
+    }
+
+    /// Whether sizes are at most 1 only because the model states no other limit.
+    pub fn has_default_size_limit(&self) -> bool {
+        self.model.get("largest").or(self.model.get("max-size")).is_none()
     }
 
     /// The parameters and the named quantities.
     pub(crate) fn names(&self) -> BTreeSet<String> {
-        self.range.names().map(str::to_owned).chain(self.quantities.iter().map(|q| q.name.clone())).collect()
+        self.range.names().chain(self.quantity_names()).map(str::to_owned).collect()
     }
 
     fn bindings(&self, values: &Bindings) -> Result<Bindings, InputError> {
@@ -151,14 +162,6 @@ impl fmt::Display for Family {
             _ => format!("--{key} {text}"),
         });
         f.write_str(&flags.collect::<Vec<_>>().join(" "))
-    }
-}
-
-fn replace(expr: &Expr, quantity: &Quantity) -> Expr {
-    match expr {
-        _ if !expr.names().contains(&quantity.name) => expr.clone(),
-        Expr::Name(_) => quantity.value.clone(),
-        _ => expr.map_operands(|operand| replace(operand, quantity)),
     }
 }
 

@@ -173,6 +173,22 @@ impl Range {
         Ok(points)
     }
 
+    /// The part of the range that is left once some parameters are fixed: `0 < a <= 1, b = 1/2`.
+    pub fn text_at(&self, fixed: &Bindings) -> String {
+        let mut parts = Vec::new();
+        for interval in &self.intervals {
+            let Some(value) = fixed.get(&interval.name) else {
+                parts.push(interval.to_string());
+                continue;
+            };
+            parts.push(format!("{} = {value}", interval.name));
+            // An end that uses a free parameter now restricts that one.
+            let restricts = |end: &Expr| end.names().iter().any(|name| !fixed.contains_key(name));
+            parts.extend(interval.conditions().filter(restricts).map(|end| end.to_string()));
+        }
+        parts.join(", ")
+    }
+
     /// Refuses a value for a name that is not a parameter.
     pub(crate) fn check_names(&self, values: &Bindings) -> Result<(), InputError> {
         match values.keys().find(|name| self.names().all(|known| known != *name)) {
@@ -228,16 +244,20 @@ impl Interval {
     }
 }
 
+impl fmt::Display for Interval {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { name, low, high } = self;
+        if let (Some(End { at, relation }), None) = (low, high) {
+            return write!(f, "{name} {} {at}", if *relation == Comparison::Less { ">" } else { ">=" });
+        }
+        let low = low.as_ref().map(|end| format!("{} {} ", end.at, end.relation));
+        let high = high.as_ref().map(|end| format!(" {} {}", end.relation, end.at));
+        write!(f, "{}{name}{}", low.unwrap_or_default(), high.unwrap_or_default())
+    }
+}
+
 impl fmt::Display for Range {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = |Interval { name, low, high }: &Interval| {
-            if let (Some(End { at, relation }), None) = (low, high) {
-                return format!("{name} {} {at}", if *relation == Comparison::Less { ">" } else { ">=" });
-            }
-            let low = low.as_ref().map(|end| format!("{} {} ", end.at, end.relation));
-            let high = high.as_ref().map(|end| format!(" {} {}", end.relation, end.at));
-            format!("{}{name}{}", low.unwrap_or_default(), high.unwrap_or_default())
-        };
-        f.write_str(&self.intervals.iter().map(text).collect::<Vec<_>>().join(", "))
+        f.write_str(&self.text_at(&Bindings::new()))
     }
 }

@@ -111,13 +111,14 @@ impl Parser {
         let mut new = None;
         match (word, block.last_mut().map(|step| &mut step.action)) {
             ("if", _) => new = Some(Action::If(vec![(self.condition(head)?, body)])),
-            ("repeat", _) => new = Some(Action::Repeat(self.expression(head.trim_end_matches("times"))?, body)),
+            ("repeat", _) => new = Some(Action::Repeat(self.count(head)?, body)),
             ("else" | "elif" | "otherwise", Some(Action::If(branches))) => {
                 if branches.last().is_some_and(|(condition, _)| *condition == always) {
                     return Err(InputError::new("the `else` above leaves no case for this line"));
                 }
                 let condition = match keyword(head) {
-                    (word, rest) if word == "if" => self.condition(rest)?,
+                    // A condition may itself start with `if(…)` or with a name such as `if2`.
+                    (first, rest) if first == "if" => self.condition(head).or_else(|_| self.condition(rest))?,
                     _ if head.is_empty() && word != "elif" => always,
                     _ => self.condition(head)?,
                 };
@@ -146,6 +147,14 @@ impl Parser {
         let value = expression(text)?;
         require_known(value.names().into_iter().filter(|name| !is_built_in(name)), &self.known)?;
         Ok(value)
+    }
+
+    /// The word `times` may follow the count, unless it is a name or the end of one.
+    fn count(&self, text: &str) -> Result<Expr, InputError> {
+        match (self.expression(text), text.strip_suffix("times")) {
+            (Err(_), Some(count)) => self.expression(count),
+            (whole, _) => whole,
+        }
     }
 
     fn condition(&self, text: &str) -> Result<Expr, InputError> {
