@@ -146,7 +146,7 @@ impl CatalogueEntry {
             None => return Ok(None),
         };
         let citation = self.sources.iter().map(|source| source.short.as_str()).collect::<Vec<_>>().join("; ");
-        Ok(Some(Published { name: self.name.clone(), citation, side, ratio, rounded }))
+        Ok(Some(Published { name: self.name.clone(), citation, side, ratio, rounded, refuted: None }))
     }
 
     /// Checks the built-in certificate, and that it is about the entry's model.

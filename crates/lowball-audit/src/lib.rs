@@ -17,9 +17,9 @@ mod matching;
 mod paper;
 mod published;
 
-pub use audit::{AuditError, Report, Verdict, Witness};
+pub use audit::{AuditError, Report, Verdict, Witness, mark_contradictions};
 pub use built_in::{built_in_adversary, built_in_claim, built_in_model, built_in_names};
 pub use catalogue::{CatalogueEntry, Source, catalogue};
-pub use matching::published_bounds;
-pub use paper::{Claim, Paper, Side};
+pub use matching::{corrected_bounds, published_bounds};
+pub use paper::{Claim, Paper, Side, folder_of};
 pub use published::{Published, Standing};

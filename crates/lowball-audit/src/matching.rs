@@ -14,6 +14,16 @@ use crate::{Paper, Published, Side, catalogue};
 /// The order of the machines does not matter. Where the objective has no unit, neither does the scale of the sizes,
 /// nor a limit on them that is looser than the one with which the catalogue states the problem.
 pub fn published_bounds(model: &Model) -> Result<Vec<Published>, InputError> {
+    bounds(model, false)
+}
+
+/// Like [`published_bounds`], but a claim that is known to be false has the value of its correction. These are the
+/// bounds to compare a result with.
+pub fn corrected_bounds(model: &Model) -> Result<Vec<Published>, InputError> {
+    bounds(model, true)
+}
+
+fn bounds(model: &Model, corrected: bool) -> Result<Vec<Published>, InputError> {
     static PAPERS: OnceLock<Result<Vec<Paper>, InputError>> = OnceLock::new();
     let papers = PAPERS.get_or_init(|| {
         Paper::built_in_names().into_iter().filter_map(|name| Paper::built_in(name).transpose()).collect()
@@ -31,13 +41,16 @@ pub fn published_bounds(model: &Model) -> Result<Vec<Published>, InputError> {
             let Some(values) = values.filter(|values| claim.at.as_ref().is_none_or(|at| at == values)) else {
                 continue;
             };
-            bounds.extend(claim.bound_at(&values)?.map(|bound| Published {
+            let Some(printed) = claim.bound_at(&values)? else { continue };
+            let correction = claim.correction_at(&values)?.filter(|_| corrected);
+            bounds.push(Published {
                 name: format!("{}/{}", paper.name, claim.id),
                 citation: paper.citation.clone().unwrap_or_else(|| paper.name.clone()),
                 side: claim.side,
-                ratio: bound.into(),
+                refuted: correction.is_some().then(|| printed.clone().into()),
+                ratio: correction.unwrap_or(printed).into(),
                 rounded: None,
-            }));
+            });
         }
     }
     bounds.sort_by(|a, b| match (a.side, b.side) {
@@ -63,7 +76,7 @@ fn sizes<'a>(promises: &'a Promises, spec: &'a ModelSpec) -> Vec<(&'a str, &'a R
 }
 
 /// The values of the parameters at which the family has this model. Each must stand alone as the value of a key.
-fn locate(model: &Model, family: &Family) -> Option<Bindings> {
+pub(crate) fn locate(model: &Model, family: &Family) -> Option<Bindings> {
     let spec = &family.model;
     if spec.get("objective")?.parse() != Ok(model.objective()) {
         return None;

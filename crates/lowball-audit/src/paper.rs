@@ -74,7 +74,7 @@ impl Paper {
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let file = if path.is_dir() { path.join(FILE) } else { path.to_owned() };
         let files = |relative: &str| {
-            let path = file.with_file_name(relative.replace('\\', "/"));
+            let path = folder_of(&file).join(relative.replace('\\', "/"));
             Ok((path.display().to_string(), read_text(&path)?))
         };
         Self::from_entry(path.display().to_string(), &Entry::read(&file)?, &files)
@@ -116,6 +116,12 @@ impl Paper {
     }
 }
 
+/// The folder from which a file names other files. For a pipe such as `<(…)` or `/dev/stdin` it is the working folder.
+pub fn folder_of(file: &Path) -> &Path {
+    let is_pipe = |folder: &Path| folder == "/dev" || folder == "/dev/fd" || folder.starts_with("/proc/self/fd");
+    file.parent().filter(|folder| !is_pipe(folder)).unwrap_or(Path::new(""))
+}
+
 pub(crate) fn optional_text(table: &Entry, key: &str) -> Result<Option<String>, InputError> {
     table.get(key).map(|entry| entry.text().map(str::to_owned)).transpose()
 }
@@ -124,7 +130,9 @@ pub(crate) fn optional_text(table: &Entry, key: &str) -> Result<Option<String>, 
 pub(crate) fn read_point(entry: &Entry, family: &Family) -> Result<Bindings, InputError> {
     let mut values = Bindings::new();
     for value in entry.entries()? {
-        values.insert(canonical_name(value.typed_key()), value.number(&values)?);
+        if values.insert(canonical_name(value.typed_key()), value.number(&values)?).is_some() {
+            return Err(value.error("this parameter is given twice"));
+        }
     }
     if values.len() != family.range.names().count() || family.range.names().any(|name| !values.contains_key(name)) {
         return Err(entry.error(format!("this must give a value to each parameter of the range `{}`", family.range)));
@@ -214,6 +222,12 @@ impl Claim {
     /// The bound in terms of the parameters alone.
     pub fn bound(&self) -> Result<Expr, InputError> {
         self.families[0].expand(&self.bound.value)
+    }
+
+    /// The weaker bound that the repair states in place of a false one.
+    pub(crate) fn correction_at(&self, values: &Bindings) -> Result<Option<Real>, InputError> {
+        let Support::Algorithm { weaker: Some(weaker), .. } = &self.support else { return Ok(None) };
+        self.families[0].bound_at(weaker, values).map(Some)
     }
 
     /// The bound at these values, which may include other names. There is none outside the claim's range.

@@ -22,11 +22,13 @@ pub struct Published {
     pub ratio: Ratio,
     /// Its digits, if it was published only as a rounded decimal.
     pub rounded: Option<String>,
+    /// The value that was printed, if it is known to be false and `ratio` is its correction.
+    pub refuted: Option<Ratio>,
 }
 
 impl Published {
     /// How a ratio compares with this bound. It equals a rounded bound if it can be rounded to the same digits.
-    fn compare(&self, found: &Ratio) -> Ordering {
+    pub fn compare(&self, found: &Ratio) -> Ordering {
         let agrees = |digits: &String| {
             let places = digits.rsplit('.').next().map_or(0, str::len);
             [found.decimal_down(places), found.decimal_up(places)].contains(digits)

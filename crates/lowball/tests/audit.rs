@@ -25,18 +25,19 @@ fn claims(audit: &Value, wanted: impl Fn(&Value) -> bool) -> Vec<u32> {
 }
 
 #[test]
-fn the_built_in_paper_gets_its_verdicts() {
-    let (code, audit) = without_z3(&Scratch::new(), "audit yang-xiao-li-2024 --json --strict");
+fn without_z3_the_built_in_paper_is_settled_only_in_part() {
+    let (code, audit) = without_z3(&Scratch::new(), "audit yang-xiao-li-2024 --json");
     let with_verdict = |verdict: &str| claims(&audit, |claim| claim["verdict"] == verdict);
-    assert_eq!(code, 1);
-    assert_eq!(with_verdict("confirmed"), [2, 3, 7, 8, 9, 10, 12, 13, 15, 18, 19, 21]);
-    assert_eq!(with_verdict("tightened"), [4, 14, 16, 22, 23]);
-    assert_eq!(with_verdict("repaired"), [1, 5, 6, 11, 20, 24]);
+    assert_eq!(code, 0);
+    assert_eq!(with_verdict("confirmed"), [3, 7, 8, 9, 10, 12, 13, 15, 18, 19, 21]);
+    assert_eq!(with_verdict("tightened"), [14, 16]);
+    assert_eq!(with_verdict("repaired"), [11, 24]);
     assert_eq!(with_verdict("refuted"), [17]);
+    assert_eq!(with_verdict("unrefuted"), [1, 2, 4, 5, 6, 20, 22, 23]);
+    assert_eq!(claims(&audit, |claim| claim["needs_z3"] == true), with_verdict("unrefuted"));
     assert_eq!(claims(&audit, |claim| !claim["tightened"].is_null()), [4, 5, 6, 14, 16, 20, 22, 23]);
+    assert_eq!(claims(&audit, |claim| !claim["counterexample"].is_null()), [1, 5, 6, 11, 17, 20, 24]);
     assert_eq!(audit["claims"][16]["counterexample"]["ratio"], "7/6");
-    // Without z3, a proof with a parameter is only sampled.
-    assert_eq!(claims(&audit, |claim| claim["proved_for_all"] == false), [1, 2, 4, 5, 6, 17, 20, 22, 23]);
 }
 
 #[test]
@@ -48,6 +49,9 @@ fn every_working_proof_holds_for_its_whole_range() {
     }
     let audit = lowball("audit yang-xiao-li-2024 --json").json();
     assert_eq!(claims(&audit, |claim| claim["proved_for_all"] == false), [17]);
+    let with_verdict = |verdict: &str| claims(&audit, |claim| claim["verdict"] == verdict);
+    assert_eq!(with_verdict("tightened"), [4, 14, 16, 22, 23]);
+    assert_eq!(with_verdict("repaired"), [1, 5, 6, 11, 20, 24]);
 }
 
 #[test]

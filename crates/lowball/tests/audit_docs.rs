@@ -2,6 +2,7 @@
 //!
 //! A `toml` block is saved under the last file name in the text before it. In a `console` block, `$ lowball …` is a
 //! command, `# exits with N` its exit code, and each line below must be a line of its output, with `...` for any text.
+//! A command with `--for-all` or the remark `# with z3` needs z3.
 
 mod common;
 
@@ -25,9 +26,10 @@ fn run_page(page: &str, with_z3: bool) -> usize {
             scratch.write(pair[0].rsplit('`').find(|word| word.ends_with(".toml")).unwrap(), contents);
         }
         let commands = pair[1].strip_prefix("console").unwrap_or_default().split("\n$ lowball ").skip(1);
-        for example in commands.filter(|example| example.lines().next().unwrap().contains("--for-all") == with_z3) {
+        let needs_z3 = |line: &str| line.contains("--for-all") || line.ends_with("# with z3");
+        for example in commands.filter(|example| needs_z3(example.lines().next().unwrap()) == with_z3) {
             let (line, expected) = example.split_once('\n').unwrap();
-            let (command, code) = line.split_once("# exits with ").unwrap_or((line, "0"));
+            let (command, code) = line.split_once("# exits with ").unwrap_or((line.trim_end_matches("# with z3"), "0"));
             let run = scratch.run(command).expect(code.parse().unwrap(), "");
             let mut lines = run.stdout.lines();
             for pattern in expected.lines().filter(|pattern| *pattern != "...") {
@@ -41,13 +43,13 @@ fn run_page(page: &str, with_z3: bool) -> usize {
 
 #[test]
 fn the_tutorial_runs() {
-    assert_eq!(run_page("docs/checking-a-proof.md", false), 4);
+    assert_eq!(run_page("docs/checking-a-proof.md", false), 3);
 }
 
 #[test]
 #[ignore = "needs z3"]
 fn the_tutorial_proves_the_range() {
-    assert_eq!(run_page("docs/checking-a-proof.md", true), 1);
+    assert_eq!(run_page("docs/checking-a-proof.md", true), 2);
 }
 
 #[test]

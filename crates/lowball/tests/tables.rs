@@ -54,9 +54,43 @@ fn decimals_round_outwards_and_improvements_are_marked() {
 }
 
 #[test]
-fn a_lower_bound_above_a_cited_upper_bound_is_flagged() {
-    let run = swept().run("table curve.json --published-upper 1+beta/5");
-    assert!(run.stdout.contains("ABOVE THE CITED UPPER BOUND") && run.stderr.contains("warning: a proved bound"));
+fn a_lower_bound_above_a_cited_upper_bound_is_a_contradiction() {
+    let (scratch, curves) = (swept(), "--published-lower 1 --published-upper 1+beta/5");
+    let run = scratch.run(&format!("table curve.json {curves}")).expect(1, "contradiction: ABOVE THE CITED UPPER");
+    assert!(!run.stdout.contains('*') && run.stderr.contains("warning: the row for"), "{}", run.stdout);
+    let json = scratch.run(&format!("table curve.json {curves} --json")).expect(1, "").json();
+    assert_eq!((&json["contradictions"], &json["rows"][1]["improved"]), (&2.into(), &false.into()));
+    for (command, file) in
+        [("table", "t.tex"), ("table", "t.csv"), ("plot", "p.svg"), ("plot", "p.tex"), ("report", "r.html")]
+    {
+        scratch.run(&format!("{command} curve.json {curves} -o {file}")).expect(1, "");
+        assert!(scratch.read(file).contains("contradiction"), "{file}");
+    }
+}
+
+#[test]
+fn cited_and_unchecked_bounds_can_cross_too() {
+    let scratch = swept();
+    for (bounds, code, result) in [
+        ("published-lower = 2\npublished-upper = '3/2'", 1, "THE CITED BOUNDS CROSS"),
+        ("published-lower = '7/6'\npublished-upper = '1.1665'", 1, "THE CITED BOUNDS CROSS"),
+        ("published-lower = '7/6'\npublished-upper = '1.1666'", 0, "1.1666"),
+        ("published-lower = '1.1667'\npublished-upper = '7/6'", 0, "1.1667"),
+    ] {
+        scratch.write("list.toml", format!("[[row]]\ntitle = 'a'\n{bounds}"));
+        scratch.run("table list.toml").expect(code, result);
+    }
+    scratch
+        .write("curve.json", scratch.read("curve.json").replace("\"upper\": null", r#""upper": {"ratio": "11/10"}"#));
+    scratch.run("table curve.json").expect(1, "OUR LOWER BOUND IS ABOVE OUR UPPER BOUND");
+}
+
+#[test]
+fn a_claim_that_is_known_to_be_false_is_cited_as_corrected() {
+    let scratch = Scratch::new();
+    let search = "search --objective extensible --grades 1,2 --total-of 2=2 --grid 12 -o proof.json";
+    scratch.run(search).expect(0, "refutes the printed (sqrt(13)+1)/4");
+    scratch.run("table proof.json").expect(0, "theorem-17 (corrected)").expect(0, "closes the gap");
 }
 
 #[test]

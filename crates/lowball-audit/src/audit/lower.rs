@@ -6,7 +6,7 @@ use lowball_exact::Ratio;
 use lowball_search::{Limits, Options, Stop, search};
 use lowball_written::{Adversary, Family, JudgeError, Judgement};
 
-use super::{AuditError, Report, Verdict, Witness, at_text, counted, furthest};
+use super::{AuditError, Instance, Report, Verdict, Witness, at_text, counted, furthest};
 use crate::Claim;
 
 const SAMPLES: usize = 25;
@@ -17,7 +17,7 @@ enum Judged {
     Fails(Box<Witness>, String),
     Proved,
     /// It holds at this many samples, and this is why it is not proved for the rest.
-    Sampled(usize, String),
+    Sampled(usize, JudgeError),
     Unjudged(String),
 }
 
@@ -29,15 +29,27 @@ pub(super) fn audit(
     report: &mut Report,
 ) -> Result<(), AuditError> {
     if let Some(printed) = printed {
-        report.verdict = describe(claim, judge(claim, printed, limits)?, "proof", report);
+        report.verdict = examine(claim, printed, "proof", limits, report)?;
     }
     if let Some(repaired) = repaired.filter(|_| report.verdict == Verdict::Refuted) {
         report.note("", format!("Fix: {}", claim.fix));
-        if describe(claim, judge(claim, repaired, limits)?, "repair", report) == Verdict::Confirmed {
-            report.verdict = Verdict::Repaired;
-        }
+        report.verdict = examine(claim, repaired, "repair", limits, report)?.of_repair();
     }
     compare_with_search(claim, limits, report)
+}
+
+fn examine(
+    claim: &Claim,
+    proof: &Adversary,
+    subject: &str,
+    limits: &Limits,
+    report: &mut Report,
+) -> Result<Verdict, AuditError> {
+    let is_parameter = |name: &&str| claim.families[0].range.names().any(|parameter| parameter == *name);
+    for name in proof.family().quantity_names().filter(is_parameter) {
+        report.note("", format!("The {subject} defines a `{name}` of its own, which is not the claim's parameter."));
+    }
+    Ok(describe(claim, judge(claim, proof, limits)?, subject, report))
 }
 
 fn describe(claim: &Claim, judged: Judged, subject: &str, report: &mut Report) -> Verdict {
@@ -47,11 +59,11 @@ fn describe(claim: &Claim, judged: Judged, subject: &str, report: &mut Report) -
             let place = witness.place();
             report.note(format!("{subject} fails{place}"), format!("The {subject} fails{place}: {fault}."));
             report.counterexample.get_or_insert(*witness);
-            return Verdict::Refuted;
+            Verdict::Refuted
         }
         Judged::Unjudged(why) => {
             report.note(format!("{subject} not judged"), format!("The {subject} was not judged: {why}."));
-            return Verdict::Unrefuted;
+            Verdict::Unrefuted
         }
         Judged::Proved => {
             let (scope, method) = match &claim.at {
@@ -61,16 +73,19 @@ fn describe(claim: &Claim, judged: Judged, subject: &str, report: &mut Report) -
             report
                 .note(format!("{subject} holds{scope} ({method})"), format!("The {subject} holds{scope} ({method})."));
             report.proved_for_all = true;
+            Verdict::Confirmed
         }
-        Judged::Sampled(count, why) => report.note(
-            format!("{subject} holds at {} only", counted(count, "sample")),
-            format!(
-                "The {subject} holds at {} of {range}. It is not proved for the rest: {why}.",
-                counted(count, "sample")
-            ),
-        ),
+        Judged::Sampled(count, why) => {
+            report.needs_z3 = why == JudgeError::NoSolver;
+            let (samples, remedy) = (counted(count, "sample"), if report.needs_z3 { " (needs z3)" } else { "" });
+            let why = if let JudgeError::Input(error) = &why { error.message().to_owned() } else { why.to_string() };
+            report.note(
+                format!("{subject} holds at {samples} only{remedy}"),
+                format!("The {subject} holds at {samples} of {range}. It is not proved for the rest: {why}."),
+            );
+            Verdict::Unrefuted
+        }
     }
-    Verdict::Confirmed
 }
 
 /// Judges the proof's moves against the claim's own models and bound, whatever its file says of itself.
@@ -79,11 +94,13 @@ fn judge(claim: &Claim, proof: &Adversary, limits: &Limits) -> Result<Judged, Au
     for family in &claim.families {
         match judge_in(family, claim, proof, &|| limits.check().is_ok()) {
             Ok(Judged::Proved) => {}
-            Ok(sampled @ Judged::Sampled(..)) => weakest = sampled,
-            Ok(other) => return Ok(other),
+            Ok(failure @ Judged::Fails(..)) => return Ok(failure),
+            Ok(_) if matches!(weakest, Judged::Unjudged(_)) => {}
+            Ok(sampled) => weakest = sampled,
             Err(JudgeError::Input(error)) => return Err(error.into()),
             Err(JudgeError::Stopped) => return Err(limits.check().err().unwrap_or(Stop::Cancelled).into()),
-            Err(other) => return Ok(Judged::Unjudged(other.to_string())),
+            // It may still fail in another model.
+            Err(other) => weakest = Judged::Unjudged(other.to_string()),
         }
     }
     Ok(weakest)
@@ -114,8 +131,7 @@ fn judge_in(
             Ok(Judged::Fails(witness.into(), found.fault.to_string()))
         }
         Err(JudgeError::Stopped) => Err(JudgeError::Stopped),
-        Err(JudgeError::Input(error)) => Ok(Judged::Sampled(samples.all().len(), error.message().to_owned())),
-        Err(other) => Ok(Judged::Sampled(samples.all().len(), other.to_string())),
+        Err(why) => Ok(Judged::Sampled(samples.all().len(), why)),
     }
 }
 
@@ -123,7 +139,7 @@ fn compare_with_search(claim: &Claim, limits: &Limits, report: &mut Report) -> R
     let instances = claim.instances()?;
     let mut options = Options::default();
     (options.threads, options.shorten, options.limits) = (1, false, limits.clone().with_time(SEARCH_TIME));
-    let (mut found, mut finished) = (Vec::new(), 0);
+    let (mut found, mut reaching, mut finished) = (Vec::new(), Vec::new(), 0);
     for instance in &instances {
         if options.limits.check().is_err() {
             break;
@@ -134,6 +150,9 @@ fn compare_with_search(claim: &Claim, limits: &Limits, report: &mut Report) -> R
         finished += usize::from(outcome.stop.is_none());
         let claimed = instance.family.bound_at(&claim.bound, claim.at.as_ref().unwrap_or(&instance.at))?;
         let ratio = outcome.proof.map(|proof| proof.ratio().clone());
+        if ratio >= Some(Ratio::from(claimed.clone())) {
+            reaching.push(instance);
+        }
         found.push(Witness { at: instance.at.clone(), model: instance.model.clone(), claimed, ratio, play: None });
     }
     limits.check()?;
@@ -145,14 +164,8 @@ fn compare_with_search(claim: &Claim, limits: &Limits, report: &mut Report) -> R
             claim.grid
         ),
     };
-    let reaching = found.iter().filter(|witness| witness.ratio >= Some(Ratio::from(witness.claimed.clone()))).count();
     if report.verdict == Verdict::Unrefuted {
-        let single = claim.at.is_some() || claim.families[0].range.names().next().is_none();
-        let brief = format!("search reaches it in {reaching} of {}", counted(instances.len(), "model"));
-        report.note(&brief, format!("The {brief}."));
-        if single && reaching > 0 && claim.families.len() == 1 {
-            (report.verdict, report.proved_for_all) = (Verdict::Confirmed, true);
-        }
+        settle_by_search(claim, &reaching, instances.len(), report);
     }
     let beating = found.iter().filter(|witness| witness.exceeds_claim()).count();
     match furthest(found).filter(Witness::exceeds_claim) {
@@ -172,4 +185,29 @@ fn compare_with_search(claim: &Claim, limits: &Limits, report: &mut Report) -> R
         None => report.note("", format!("The search finds nothing better in {scope}.")),
     }
     Ok(())
+}
+
+/// A certificate is for one model. It proves a claim about one value or about the worst value, and never a range.
+fn settle_by_search(claim: &Claim, reaching: &[&Instance], tried: usize, report: &mut Report) {
+    let one_value_suffices = claim.at.is_some() || claim.families[0].range.names().next().is_none();
+    let place = |family: &Family| {
+        let reached = || reaching.iter().filter(|instance| std::ptr::eq(instance.family, family));
+        let picked = reached().find(|instance| Some(&instance.at) == claim.at.as_ref());
+        picked.or(reached().next()).map(|instance| at_text(&instance.at))
+    };
+    match claim.families.iter().map(place).collect::<Option<Vec<_>>>().filter(|_| one_value_suffices) {
+        Some(mut places) => {
+            places.dedup();
+            let brief = format!("search reaches it{}", places.join(" and"));
+            report.note(&brief, format!("The {brief}, with a checked certificate."));
+            // That does not mend a proof that fails.
+            if report.counterexample.is_none() {
+                (report.verdict, report.proved_for_all) = (Verdict::Confirmed, true);
+            }
+        }
+        None => {
+            let brief = format!("search reaches it in {} of {}", reaching.len(), counted(tried, "model"));
+            report.note(&brief, format!("The {brief}."));
+        }
+    }
 }

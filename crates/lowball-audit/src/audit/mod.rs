@@ -1,5 +1,6 @@
 //! The verdict on one claim. Nothing is stored: each run judges, searches and attacks again.
 
+mod crossing;
 mod lower;
 mod upper;
 
@@ -11,6 +12,7 @@ use lowball_search::{Limits, Stop, coarsest_grid};
 use lowball_written::{Family, values_text};
 use serde::Serialize;
 
+pub use self::crossing::mark_contradictions;
 use crate::paper::Support;
 use crate::{Claim, Side};
 
@@ -22,16 +24,23 @@ const POINTS: [usize; 3] = [36, 12, 4];
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Verdict {
-    /// It holds as printed.
+    /// It is proved as printed, for every value that it is about.
     Confirmed,
-    /// It holds as printed, and the search beats its bound.
+    /// It is proved as printed, and the search beats its bound.
     Tightened,
-    /// It fails as printed, and holds after the stated fix.
+    /// It fails as printed, and is proved after the stated fix.
     Repaired,
     /// Its proof or its algorithm fails, and no stated fix saves the bound.
     Refuted,
-    /// It is neither proved nor beaten.
+    /// It is neither proved nor beaten. That includes a proof or a repair that is known to hold only at samples.
     Unrefuted,
+}
+
+impl Verdict {
+    /// The verdict on a claim that fails as printed, if this is the verdict on its repair.
+    fn of_repair(self) -> Self {
+        if self == Self::Confirmed { Self::Repaired } else { self }
+    }
 }
 
 impl fmt::Display for Verdict {
@@ -54,6 +63,8 @@ pub struct Report {
     pub models: Vec<String>,
     /// The range of its parameters; empty if it has none.
     pub range: String,
+    /// See [`Claim::at`]. If this is set, the claim is about the worst value in the range, and not about every value.
+    pub at: Option<Bindings>,
     /// Its bound.
     pub claimed: String,
     /// The verdict.
@@ -64,6 +75,10 @@ pub struct Report {
     pub findings: Vec<String>,
     /// Whether the claim, repaired if it has to be, is proved for all the values that it is about.
     pub proved_for_all: bool,
+    /// Whether its proof was only sampled because there is no z3.
+    pub needs_z3: bool,
+    /// The claims of the other side that it crosses. [`mark_contradictions`] fills this in.
+    pub contradicts: Vec<String>,
     /// Where the printed proof or algorithm fails.
     pub counterexample: Option<Witness>,
     /// Where the search beats a lower bound by the most.
@@ -126,13 +141,16 @@ impl Claim {
             id: self.id.clone(),
             side: self.side,
             statement: self.statement.clone(),
-            models: self.families.iter().map(Family::to_string).collect(),
+            models: self.families.iter().map(|family| self.flags(family)).collect(),
             range: self.families[0].range.to_string(),
-            claimed: self.bound()?.to_string(),
+            at: self.at.clone(),
+            claimed: self.claimed()?,
             verdict: Verdict::Unrefuted,
             computed: String::new(),
             findings: Vec::new(),
             proved_for_all: false,
+            needs_z3: false,
+            contradicts: Vec::new(),
             counterexample: None,
             tightened: None,
         };
@@ -152,12 +170,31 @@ impl Claim {
         }
     }
 
+    /// The default limit on sizes restricts the adversary, so it weakens an upper bound and has to be seen there.
+    fn flags(&self, family: &Family) -> String {
+        let hidden = self.side == Side::Upper && family.has_default_size_limit();
+        format!("{family}{}", if hidden { " --max-size 1" } else { "" })
+    }
+
+    /// The bound that is judged. With `at` that is one value, and each model may give its own values to names.
+    fn claimed(&self) -> Result<String, InputError> {
+        let text = |family: &Family| match (&self.at, family.expand(&self.bound.value)?) {
+            (Some(at), bound) if !bound.names().is_empty() => Ok(family.bound_at(&self.bound, at)?.to_string()),
+            (_, bound) => Ok(bound.to_string()),
+        };
+        let texts = self.families.iter().map(text).collect::<Result<Vec<String>, InputError>>()?;
+        Ok(if texts.iter().all(|text| *text == texts[0]) { texts[0].clone() } else { texts.join("; ") })
+    }
+
+    /// How many values of each parameter to try.
+    fn points_per_parameter(&self) -> usize {
+        POINTS[self.families[0].range.names().count().clamp(1, POINTS.len()) - 1]
+    }
+
     /// The members of the claim's families that lie on a grid, simplest first. Values at which the promises
     /// contradict each other are left out, unless that leaves nothing.
     fn instances(&self) -> Result<Vec<Instance<'_>>, InputError> {
-        let range = &self.families[0].range;
-        let most = POINTS[range.names().count().clamp(1, POINTS.len()) - 1];
-        let mut points = range.multiples(self.grid, most)?;
+        let mut points = self.families[0].range.multiples(self.grid, self.points_per_parameter())?;
         points.sort_by_cached_key(|at| Real::common_denominator(at.values()));
         let (mut instances, mut refusal) = (Vec::new(), None);
         for (at, family) in points.iter().flat_map(|at| self.families.iter().map(move |family| (at, family))) {

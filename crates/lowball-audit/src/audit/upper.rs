@@ -37,8 +37,7 @@ pub(super) fn audit(
             trial.run(&format!("bound {}", weaker.value), report)?;
             report.proved_for_all = false;
         }
-        None if trial.run("repair", report)? != Verdict::Refuted => report.verdict = Verdict::Repaired,
-        None => {}
+        None => report.verdict = trial.run("repair", report)?.of_repair(),
     }
     Ok(())
 }
@@ -82,9 +81,19 @@ impl Trial<'_> {
         }
         let range = &self.claim.families[0].range;
         let scope = if range.names().next().is_some() { format!(" for all {range}") } else { String::new() };
-        let sentence =
-            format!("The {subject} is proved{scope}, for all real sizes and inputs of any length.{survival}");
-        report.note(format!("{subject} proved{scope}"), sentence);
+        let families = &self.claim.families;
+        let limit = match size_limit(&families[0]) {
+            first if families.iter().all(|family| size_limit(family) == first) => first,
+            _ => "the limit of each model".to_owned(),
+        };
+        let unstated = families.iter().any(Family::has_default_size_limit);
+        let sizes = if unstated { format!(" (sizes up to {limit})") } else { String::new() };
+        report.note(
+            format!("{subject} proved{scope}{sizes}"),
+            format!(
+                "The {subject} is proved{scope}, for all real sizes up to {limit} and inputs of any length.{survival}"
+            ),
+        );
         report.proved_for_all = true;
         Ok(Verdict::Confirmed)
     }
@@ -102,7 +111,10 @@ impl Trial<'_> {
         for instance in instances.iter().take_while(|_| budget.check().is_ok()) {
             let spec = instance.family.spec_at(&instance.at)?;
             let Ok(grid) = Grid::new(&instance.model, instance.grid, spec.max_total()?.as_ref()) else { continue };
-            let mut player = self.algorithm.player(&instance.model, spec.bindings())?;
+            // The rule file sees what the prover gives it. The claim's `let` must not set its parameters.
+            let mut parameters = instance.family.model.bindings().clone();
+            parameters.extend(instance.at.clone());
+            let mut player = self.algorithm.player(&instance.model, &parameters)?;
             let outcome = attack(&instance.model, &mut player, &grid, &budget)?;
             finished += usize::from(outcome.stop.is_none());
             let claimed = instance.family.bound_at(self.bound, &instance.at)?;
@@ -115,6 +127,11 @@ impl Trial<'_> {
         }
         Ok((furthest(found), scope))
     }
+}
+
+fn size_limit(family: &Family) -> String {
+    let spec = family.expanded_model().unwrap_or_else(|_| family.model.clone());
+    spec.get("largest").or(spec.get("max-size")).unwrap_or("1").to_owned()
 }
 
 fn witness(at: Bindings, claimed: Real, play: Play) -> Witness {

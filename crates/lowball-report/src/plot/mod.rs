@@ -8,7 +8,7 @@ use lowball_model::InputError;
 
 pub(crate) use self::svg::svg;
 use crate::Results;
-use crate::results::{Cited, Family, Found, Section, published};
+use crate::results::{Cited, Family, Found, Row, Section, published};
 
 /// The intervals at whose ends a published curve is evaluated. It is prime.
 const SAMPLES: i32 = 241;
@@ -38,11 +38,20 @@ enum Layer {
     Upper,
     Lower,
     Unchecked,
+    Contradiction,
 }
 
 impl Layer {
-    const ALL: [Self; 7] =
-        [Self::Gap, Self::CitedUpper, Self::CitedLower, Self::Bracket, Self::Upper, Self::Lower, Self::Unchecked];
+    const ALL: [Self; 8] = [
+        Self::Gap,
+        Self::CitedUpper,
+        Self::CitedLower,
+        Self::Bracket,
+        Self::Upper,
+        Self::Lower,
+        Self::Unchecked,
+        Self::Contradiction,
+    ];
 
     fn label(self) -> &'static str {
         match self {
@@ -53,6 +62,7 @@ impl Layer {
             Self::Upper => "our upper bound",
             Self::Lower => "our lower bound",
             Self::Unchecked => "unchecked",
+            Self::Contradiction => "contradiction",
         }
     }
 
@@ -98,7 +108,8 @@ impl Results {
     pub(crate) fn panel<'a>(&self, section: &'a Section) -> Option<Panel<'a>> {
         let family = section.family.as_ref()?;
         let mut shapes = self.cited_shapes(family, section.rows.iter().filter_map(|row| row.at.clone()).collect());
-        let mut marks = [Layer::Upper, Layer::Lower, Layer::Unchecked].map(|layer| (layer, Vec::new()));
+        let mut marks =
+            [Layer::Upper, Layer::Lower, Layer::Unchecked, Layer::Contradiction].map(|layer| (layer, Vec::new()));
         let mut infinite = 0;
         for row in &section.rows {
             let x = row.at.as_ref()?.to_f64();
@@ -112,6 +123,11 @@ impl Results {
                     }
                     None => {}
                 }
+            }
+            if row.contradiction().is_some() {
+                let lower = row.found.lower.iter().map(|found| &found.ratio);
+                let highest = lower.chain(row.published.lower.iter().map(|cited| &cited.ratio)).max();
+                marks[3].1.extend(highest.map(|ratio| (x, ratio.to_f64())));
             }
             shapes.extend((bracket.len() == 2).then_some((Layer::Bracket, bracket)));
         }
@@ -176,6 +192,10 @@ impl Panel<'_> {
     fn title(&self, n: &crate::notation::Notation) -> String {
         let left_out =
             if self.infinite > 0 { format!(" (infinite at {} of the points)", self.infinite) } else { String::new() };
-        crate::table::section_name(self.section, n) + &left_out
+        let crossed = match self.section.rows.iter().filter_map(Row::contradiction).count() {
+            0 => String::new(),
+            count => format!(" (CONTRADICTION at {count} of the points)"),
+        };
+        crate::table::section_name(self.section, n) + &left_out + &crossed
     }
 }

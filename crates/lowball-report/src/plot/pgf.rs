@@ -16,6 +16,7 @@ fn style(layer: Layer) -> &'static str {
         Layer::Upper => "only marks, mark=square*, mark size=1.9pt, mark options={fill=white}",
         Layer::Lower => "only marks, mark=*, mark size=1.2pt",
         Layer::Unchecked => "only marks, mark=x, mark size=2.2pt",
+        Layer::Contradiction => "only marks, mark=o, mark size=4pt",
     }
 }
 
@@ -43,7 +44,7 @@ fn key(layer: Layer) -> String {
         Layer::Gap => "(0,-0.1) rectangle (0.5,0.1)",
         Layer::CitedUpper | Layer::CitedLower => "(0,0) -- (0.5,0)",
         Layer::Bracket => "(0,-0.12) -- (0,0.12)",
-        Layer::Upper | Layer::Lower | Layer::Unchecked => "plot coordinates {(0,0)}",
+        Layer::Upper | Layer::Lower | Layer::Unchecked | Layer::Contradiction => "plot coordinates {(0,0)}",
     };
     format!("\\mbox{{\\tikz[baseline=-0.6ex] \\draw[{}] {shape}; {}}}", style(layer), layer.label())
 }

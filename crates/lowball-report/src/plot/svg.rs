@@ -46,6 +46,9 @@ fn draw_shape(area: &Area, layer: Layer, points: Vec<(i32, i32)>) -> Drawn {
         Layer::Bracket => area.draw(&PathElement::new(points, BLACK.stroke_width(thin))),
         Layer::Lower => marks.try_for_each(|at| area.draw(&Circle::new(at, 28 * FINE / 10, BLACK.filled()))),
         Layer::Unchecked => marks.try_for_each(|at| area.draw(&Cross::new(at, 3 * FINE, BLACK.stroke_width(thin)))),
+        Layer::Contradiction => {
+            marks.try_for_each(|at| area.draw(&Circle::new(at, 8 * FINE, BLACK.stroke_width(thin))))
+        }
         Layer::Upper => marks.try_for_each(|(x, y)| {
             let square = |reach: i32, colour: RGBColor| {
                 area.draw(&Rectangle::new([(x - reach, y - reach), (x + reach, y + reach)], colour.filled()))
@@ -102,7 +105,7 @@ fn draw_key(root: &Area, layer: Layer, x: i32, y: i32) -> Drawn {
         Layer::Gap => &[(0, -5), (24, -5), (24, 5), (0, 5)],
         Layer::CitedUpper | Layer::CitedLower => &[(0, 0), (24, 0)],
         Layer::Bracket => &[(18, -6), (18, 6)],
-        Layer::Upper | Layer::Lower | Layer::Unchecked => &[(18, 0)],
+        Layer::Upper | Layer::Lower | Layer::Unchecked | Layer::Contradiction => &[(18, 0)],
     };
     draw_shape(root, layer, offsets.iter().map(|(dx, dy)| ((x + dx) * FINE, (y + dy) * FINE)).collect())?;
     root.draw_text(layer.label(), &font().pos(Pos::new(HPos::Left, VPos::Center)), ((x + KEY_WIDTH) * FINE, y * FINE))

@@ -22,14 +22,24 @@ pub struct Claim {
     pub claimed: String,
     pub computed: String,
     pub verdict: String,
+    #[serde(default, skip_serializing)]
+    proved_for_all: Option<bool>,
+    #[serde(default, skip_serializing)]
+    pub contradicts: Vec<String>,
 }
 
 impl Audit {
     pub fn read(document: &Document) -> Result<Self, InputError> {
         document.expect_format(FORMAT, 1)?;
-        let audit: Self = document.parse_json()?;
+        let mut audit: Self = document.parse_json()?;
         if audit.claims.is_empty() {
             return Err(InputError::new(format!("the audit in {} has no claims", document.name())));
+        }
+        // Older audits give these verdicts on samples alone.
+        for claim in audit.claims.iter_mut().filter(|claim| claim.proved_for_all == Some(false)) {
+            if matches!(claim.verdict.as_str(), "confirmed" | "tightened" | "repaired") {
+                claim.verdict = "unrefuted".into();
+            }
         }
         Ok(audit)
     }
@@ -38,6 +48,10 @@ impl Audit {
 impl Claim {
     /// Whether the verdict changes what the paper says.
     pub fn is_news(&self) -> bool {
-        matches!(self.verdict.as_str(), "tightened" | "repaired" | "refuted")
+        matches!(self.verdict.as_str(), "tightened" | "repaired" | "refuted") && !self.is_contradicted()
+    }
+
+    pub fn is_contradicted(&self) -> bool {
+        !self.contradicts.is_empty()
     }
 }

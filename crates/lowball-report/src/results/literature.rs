@@ -1,6 +1,6 @@
 //! The published bounds on a model.
 
-use lowball_audit::{Published, Side, published_bounds};
+use lowball_audit::{Published, Side, corrected_bounds};
 use lowball_exact::{Bindings, Error, Expr, Real};
 use lowball_model::{InputError, Model};
 
@@ -16,13 +16,13 @@ pub fn published(
     names.extend(place.into_iter().flat_map(|(family, value)| family.spec_at(value).bindings().clone()));
     let lower = options.published_lower.as_ref().or(place.and_then(|(family, _)| family.compared.as_ref()));
     let typed = Sides { lower: evaluate(lower, &names)?, upper: evaluate(options.published_upper.as_ref(), &names)? };
-    let mut built_in = published_bounds(model)?;
+    let mut built_in = corrected_bounds(model)?;
     let lower = built_in.iter().find(|bound| bound.side == Side::Lower).map(cite);
     if model.promises().largest_grade.is_some() {
         // An algorithm may ignore what it is told about the grade of the largest item.
         let mut told_less = model.to_spec();
         told_less.unset("largest-grade");
-        built_in.extend(published_bounds(&told_less.model()?)?);
+        built_in.extend(corrected_bounds(&told_less.model()?)?);
     }
     let upper = built_in.iter().filter(|bound| bound.side == Side::Upper).min_by_key(|bound| &bound.ratio).map(cite);
     Ok(typed.or(Sides { lower, upper }))
@@ -32,7 +32,8 @@ pub fn published(
 fn cite(bound: &Published) -> Cited {
     let source = if bound.name.contains('/') { &bound.name } else { &bound.citation };
     let places = bound.rounded.as_ref().and_then(|digits| Some(digits.split_once('.')?.1.len()));
-    Cited { places, ..Cited::new(bound.ratio.clone(), source.clone()) }
+    let remark = if bound.refuted.is_some() { " (corrected)" } else { "" };
+    Cited { places, ..Cited::new(bound.ratio.clone(), format!("{source}{remark}")) }
 }
 
 /// A curve has no value where it divides by zero or takes the root of a negative number.

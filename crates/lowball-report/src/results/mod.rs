@@ -54,9 +54,16 @@ pub struct Results {
 }
 
 impl Results {
-    /// What a reader should be told: numbers without a certificate, and bounds that contradict published ones.
+    /// What a reader should be told: numbers without a certificate, and contradictions.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// How many rows have a lower bound above an upper bound, or a claim that crosses another of its paper.
+    pub fn contradictions(&self) -> usize {
+        let rows = self.sections.iter().flat_map(|section| &section.rows);
+        let claims = self.audits.iter().flat_map(|audit| &audit.claims);
+        rows.filter_map(Row::contradiction).count() + claims.filter(|claim| claim.is_contradicted()).count()
     }
 
     /// Every file that was read, including the certificates that other files name.

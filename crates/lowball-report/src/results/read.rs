@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use lowball_algorithm::Refusal;
-use lowball_audit::Side;
+use lowball_audit::{Side, folder_of};
 use lowball_exact::Ratio;
 use lowball_model::input::printable;
 use lowball_model::{InputError, Model};
@@ -78,13 +78,14 @@ impl Results {
         }
         results.sections.extend(family::sections(rows));
         results.compare_with_literature()?;
+        results.warn_of_contradictions();
         Ok(results)
     }
 
     fn add(&mut self, path: &Path, loose: &mut Vec<Checked>) -> Result<(), ReadError> {
         let document = Document::read(path)?;
         self.files.push(path.to_owned());
-        let folder = path.parent().unwrap_or(Path::new(""));
+        let folder = folder_of(path);
         match document.format() {
             Some(sweep::FORMAT) => self.add_sweep(&document, folder)?,
             Some("lowball-catalogue") => {
@@ -136,13 +137,21 @@ impl Results {
                 let Some(model) = &row.model else { continue };
                 let place = section.family.as_ref().zip(row.at.as_ref());
                 row.published = std::mem::take(&mut row.published).or(published(&self.options, model, place)?);
-                if let Some(contradiction) = row.contradiction() {
-                    let name = short_name(model, &Notation::new(Style::Unicode));
-                    self.warnings.push(format!("a proved bound for {name} is {contradiction}"));
-                }
             }
         }
         Ok(())
+    }
+
+    fn warn_of_contradictions(&mut self) {
+        for row in self.sections.iter().flat_map(|section| &section.rows) {
+            let Some(contradiction) = row.contradiction() else { continue };
+            let model = row.model.as_ref().map(|model| short_name(model, &Notation::new(Style::Unicode)));
+            let name = model.or(row.title.as_deref().map(printable)).unwrap_or_default();
+            self.warnings.push(format!("the row for {name} is a {contradiction}"));
+        }
+        for claim in self.audits.iter().flat_map(|audit| &audit.claims).filter(|claim| claim.is_contradicted()) {
+            self.warnings.push(printable(&format!("{} contradicts {}", claim.id, claim.contradicts.join(", "))));
+        }
     }
 }
 

@@ -65,29 +65,43 @@ fn proved(found: &Option<Found>) -> Option<&Ratio> {
     found.as_ref().filter(|found| found.proved).map(|found| &found.ratio)
 }
 
+/// A number with its places if it is a rounded decimal.
+type Stated<'a> = (&'a Ratio, Option<usize>);
+
+/// A rounded decimal equals every number that can be rounded to it.
+fn order(a: Stated, b: Stated) -> Ordering {
+    let rounds_to = |(value, _): Stated, (rounded, places): Stated| {
+        places.is_some_and(|n| [value.decimal_down(n), value.decimal_up(n)].contains(&rounded.decimal_down(n)))
+    };
+    if rounds_to(a, b) || rounds_to(b, a) { Ordering::Equal } else { a.0.cmp(b.0) }
+}
+
 fn compare(found: &Option<Found>, cited: &Option<Cited>) -> Option<Ordering> {
-    let (found, cited) = (proved(found)?, cited.as_ref()?);
-    let rounds_to_it =
-        |places| [found.decimal_down(places), found.decimal_up(places)].contains(&cited.ratio.decimal_down(places));
-    Some(if cited.places.is_some_and(rounds_to_it) { Ordering::Equal } else { found.cmp(&cited.ratio) })
+    let cited = cited.as_ref()?;
+    Some(order((proved(found)?, None), (&cited.ratio, cited.places)))
 }
 
 impl Row {
     pub fn improves_lower(&self) -> bool {
-        compare(&self.found.lower, &self.published.lower) == Some(Ordering::Greater)
+        compare(&self.found.lower, &self.published.lower) == Some(Ordering::Greater) && self.contradiction().is_none()
     }
 
     pub fn improves_upper(&self) -> bool {
-        compare(&self.found.upper, &self.published.upper) == Some(Ordering::Less)
+        compare(&self.found.upper, &self.published.upper) == Some(Ordering::Less) && self.contradiction().is_none()
     }
 
-    /// How a proved bound crosses a published one of the other side.
+    /// How a lower bound of the row is above an upper bound of it, whether they are proved, unchecked or cited.
     pub fn contradiction(&self) -> Option<&'static str> {
-        if compare(&self.found.lower, &self.published.upper) == Some(Ordering::Greater) {
-            return Some("ABOVE THE CITED UPPER BOUND");
-        }
-        (compare(&self.found.upper, &self.published.lower) == Some(Ordering::Less))
-            .then_some("BELOW THE CITED LOWER BOUND")
+        let [lower, upper] = [&self.found.lower, &self.found.upper].map(|found| Some((&found.as_ref()?.ratio, None)));
+        let [cited_lower, cited_upper] = [&self.published.lower, &self.published.upper]
+            .map(|cited| cited.as_ref().map(|cited| (&cited.ratio, cited.places)));
+        let pairs = [
+            (lower, upper, "contradiction: OUR LOWER BOUND IS ABOVE OUR UPPER BOUND"),
+            (lower, cited_upper, "contradiction: ABOVE THE CITED UPPER BOUND"),
+            (cited_lower, upper, "contradiction: BELOW THE CITED LOWER BOUND"),
+            (cited_lower, cited_upper, "contradiction: THE CITED BOUNDS CROSS"),
+        ];
+        pairs.into_iter().find_map(|(lower, upper, words)| order(lower?, upper?).is_gt().then_some(words))
     }
 
     /// How the proved bounds stand to the published ones and to each other.

@@ -1,6 +1,7 @@
 //! Chooses a table's columns and fills its cells.
 
-use lowball_exact::Ratio;
+use lowball_exact::{Ratio, Real};
+use lowball_model::Model;
 
 use super::{Cell, Column, Kind, Table};
 use crate::notation::{Notation, PLACES};
@@ -110,6 +111,11 @@ pub fn section_table(section: &Section, n: &Notation) -> Table {
             .any(|row| row.improves_lower() || row.improves_upper())
             .then(|| "Bold marks an improvement.".into()),
     );
+    let bounded_above = rows.iter().filter(|row| row.found.upper.is_some()).filter_map(|row| row.model.as_ref());
+    let mut promises = bounded_above.map(Model::promises);
+    if promises.any(|promises| promises.largest.is_none() && promises.max_size == Real::ONE) {
+        notes.push("Our upper bounds are for sizes up to 1, unless the problem states another limit.".into());
+    }
     let cited = sources(rows, n);
     notes.extend((family.is_some() && !cited.is_empty()).then(|| format!("Cited: {cited}.")));
     notes.extend(n.definitions());

@@ -85,7 +85,11 @@ pub fn check(entry: &CatalogueEntry) -> Result<Answer, Failure> {
         "leaves": proof.leaves(),
         "standing": standing,
     });
-    Ok(Answer { text, json, status: Status::Done })
+    Ok(Answer {
+        text,
+        json,
+        status: if standing == Standing::Contradiction { Status::ClaimFails } else { Status::Done },
+    })
 }
 
 pub fn audit(entries: &[CatalogueEntry], strict: bool, limits: &Limits) -> Result<Answer, Failure> {
@@ -118,7 +122,7 @@ pub fn audit(entries: &[CatalogueEntry], strict: bool, limits: &Limits) -> Resul
     text += &format!("Certificates checked: {}.\n", tally(standings()));
     let contradicted = standings().any(|standing| standing == Standing::Contradiction);
     if contradicted {
-        text += "WARNING: a certified lower bound is above a published upper bound. The model, lowball or the paper is wrong.\n";
+        text += "CONTRADICTION: a certified lower bound is above a published upper bound. The model, lowball or the paper is wrong.\n";
     }
     let fails = contradicted || (strict && standings().any(|standing| standing == Standing::NotReached));
     let json = json!({ "format": "lowball-catalogue", "version": 1, "entries": listed });

@@ -10,7 +10,7 @@ use clap::Subcommand;
 use lowball_model::input::printable;
 
 pub use lowball_audit::built_in_model;
-pub use published::compare_with_published;
+pub use published::{compare_with_published, lower_bound_above};
 pub use written::{WrittenArgs, check_written};
 
 use super::output::{Answer, Failure};

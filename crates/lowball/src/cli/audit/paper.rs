@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use lowball_audit::{AuditError, Paper, Report, Side, Verdict, catalogue};
+use lowball_audit::{AuditError, Paper, Report, Side, Verdict, catalogue, mark_contradictions};
 use lowball_model::InputError;
 use lowball_model::input::{printable, unknown};
 use lowball_search::Limits;
+use lowball_written::values_text;
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -37,7 +38,7 @@ pub struct AuditArgs {
     /// Audit only the claim with this id (repeatable)
     #[arg(long, value_name = "ID", value_delimiter = ',')]
     claim: Vec<String>,
-    /// Exit with 1 if a claim fails as printed, or if a published bound is not reached
+    /// Exit with 1 if a claim is not proved as printed, or if a published bound is not reached
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
@@ -73,6 +74,7 @@ impl AuditArgs {
                 Err(stopped) => stop = Some(stopped),
             }
         }
+        mark_contradictions(&paper.claims, &mut reports);
         let mut text = text(paper, &reports, !self.claim.is_empty());
         if let Some(stop) = &stop {
             text += &format!("{} more have no verdict: {stop}.\n", paper.claims.len() - reports.len());
@@ -86,8 +88,9 @@ impl AuditArgs {
             "complete": stop.is_none(),
             "claims": reports,
         });
-        let fails = reports.iter().any(|report| matches!(report.verdict, Verdict::Repaired | Verdict::Refuted));
+        let fails = reports.iter().any(|report| !matches!(report.verdict, Verdict::Confirmed | Verdict::Tightened));
         let status = match stop {
+            _ if reports.iter().any(|report| !report.contradicts.is_empty()) => Status::ClaimFails,
             Some(_) => Status::Stopped,
             None if self.strict && fails => Status::ClaimFails,
             None => Status::Done,
@@ -128,10 +131,13 @@ fn text(paper: &Paper, reports: &[Report], every_detail: bool) -> String {
     let mut text: String = paper.title.iter().chain(&paper.citation).map(|line| printable(line) + "\n").collect();
     text += if text.is_empty() { "" } else { "\n" };
     text += &aligned([header].into_iter().chain(reports.iter().map(row)));
-    for report in
-        reports.iter().filter(|report| every_detail || !report.proved_for_all || report.verdict != Verdict::Confirmed)
-    {
-        let scope = if report.range.is_empty() { String::new() } else { format!(", {}", report.range) };
+    let is_news = |report: &Report| report.verdict != Verdict::Confirmed || !report.contradicts.is_empty();
+    for report in reports.iter().filter(|report| every_detail || is_news(report)) {
+        let scope = match &report.at {
+            _ if report.range.is_empty() => String::new(),
+            Some(at) => format!(" at the worst of {} (it picks {})", report.range, values_text(at)),
+            None => format!(", {}", report.range),
+        };
         let head = format!(
             "{} ({}). {}: ratio {} {}{scope}",
             report.id,
@@ -146,5 +152,16 @@ fn text(paper: &Paper, reports: &[Report], every_detail: bool) -> String {
     if !reports.is_empty() {
         text += &format!("\nVerdicts: {}.\n", tally(reports.iter().map(|report| report.verdict)));
     }
+    let ids = |wanted: fn(&Report) -> bool| {
+        let ids: Vec<&str> = reports.iter().filter(|report| wanted(report)).map(|report| report.id.as_str()).collect();
+        (!ids.is_empty()).then(|| printable(&ids.join(", ")))
+    };
+    text.extend(ids(|report| report.needs_z3).map(|ids| {
+        format!("Only sampled, because z3 is not on the PATH: {ids}.\nInstall z3, as with `apt install z3`, and audit again to settle them.\n")
+    }));
+    text.extend(
+        ids(|report| !report.contradicts.is_empty())
+            .map(|ids| format!("CONTRADICTION: a lower bound is above an upper bound among {ids}.\n")),
+    );
     text
 }

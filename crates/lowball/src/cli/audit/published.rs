@@ -1,6 +1,6 @@
 //! How a result compares with what is published for its model.
 
-use lowball_audit::{Published, Side, Standing, published_bounds};
+use lowball_audit::{Published, Side, Standing, corrected_bounds};
 use lowball_exact::Ratio;
 use lowball_model::Model;
 use serde_json::{Value, json};
@@ -11,11 +11,13 @@ pub struct Comparison {
     pub text: String,
     /// The value of the key `published`.
     pub json: Value,
+    /// Whether the result is above the published upper bound.
+    pub contradiction: bool,
 }
 
 /// `None` if no entry of the catalogue and no built-in claim is about this model.
 pub fn compare_with_published(model: &Model, ratio: &Ratio) -> Option<Comparison> {
-    let bounds = published_bounds(model).ok().filter(|bounds| !bounds.is_empty())?;
+    let bounds = corrected_bounds(model).ok().filter(|bounds| !bounds.is_empty())?;
     let [lower, upper] = [Side::Lower, Side::Upper].map(|side| bounds.iter().find(|bound| bound.side == side));
     let standing = Standing::of(ratio, lower, upper);
     let cite =
@@ -30,9 +32,12 @@ pub fn compare_with_published(model: &Model, ratio: &Ratio) -> Option<Comparison
             .chain(upper.map(|bound| cite("upper bound", bound)))
             .collect(),
     };
+    if let Some((name, printed)) = upper.and_then(|upper| Some((&upper.name, upper.refuted.as_ref()?))) {
+        text += &format!("That is a correction: `lowball audit {name}` refutes the printed {printed}.\n");
+    }
     text += match standing {
         Standing::Contradiction => {
-            "WARNING: this result is ABOVE the published upper bound. The model, lowball or the paper is wrong.\n"
+            "CONTRADICTION: this result is ABOVE the published upper bound. The model, lowball or the paper is wrong.\n"
         }
         Standing::Reproduced => "This result reproduces the published lower bound.\n",
         Standing::NotReached => "This result does not reach the published lower bound.\n",
@@ -42,5 +47,40 @@ pub fn compare_with_published(model: &Model, ratio: &Ratio) -> Option<Comparison
         Standing::Better => "This result is better than the cited lower bound.\n",
         _ => "",
     };
-    Some(Comparison { text, json: json!({ "standing": standing, "lower": lower, "upper": upper }) })
+    let json = json!({ "standing": standing, "lower": lower, "upper": upper });
+    Some(Comparison { text, json, contradiction: standing == Standing::Contradiction })
+}
+
+/// The lower bound, proved or published, that is above this proved upper bound, in words.
+pub fn lower_bound_above(model: &Model, lower: Option<&Ratio>, upper: &Ratio) -> Option<String> {
+    let published = || {
+        let mut bounds = corrected_bounds(model).ok()?.into_iter();
+        let above = bounds.find(|bound| bound.side == Side::Lower && bound.compare(upper).is_lt())?;
+        Some(format!("the published lower bound {above} ({})", above.name))
+    };
+    let above = lower.filter(|lower| *lower > upper).map(|lower| format!("the lower bound {lower}"));
+    above.or_else(published).map(|above| format!("CONTRADICTION: {above} is above the upper bound {upper}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use lowball_model::ModelSpec;
+
+    use super::*;
+
+    /// No true certificate crosses a true bound, so the ratios here are made up.
+    #[test]
+    fn crossing_bounds_are_contradictions() {
+        let model = |flags: &str| ModelSpec::from_flags(flags).unwrap().model().unwrap();
+        let ratio = |text: &str| text.parse::<Ratio>().unwrap();
+        let contradicts = |flags, found| compare_with_published(&model(flags), &ratio(found)).unwrap().contradiction;
+        let (makespan, corrected) = ("--objective makespan", "--objective extensible --grades 1,2 --total-of 2=2");
+        assert!(contradicts(makespan, "8/5") && !contradicts(makespan, "3/2"));
+        assert!(contradicts(corrected, "6/5") && !contradicts(corrected, "7/6"));
+
+        let above = |lower, upper| lower_bound_above(&model(makespan), Some(&ratio(lower)), &ratio(upper));
+        assert_eq!(above("3/2", "3/2"), None);
+        assert!(above("2", "3/2").unwrap().contains("the lower bound 2 is above"));
+        assert!(above("1", "7/5").unwrap().contains("the published lower bound 3/2"));
+    }
 }

@@ -34,18 +34,23 @@ pub struct WrittenArgs {
     for_all: bool,
 }
 
-/// `check` on a file that is not JSON, or on a name that is not a file.
-pub fn check_written(path: &Path, args: &WrittenArgs, limits: &Limits) -> Result<Answer, Failure> {
+/// `check` on a file that is not JSON, or without a `document` on a name that is not a file.
+pub fn check_written(
+    path: &Path,
+    document: Option<&Document>,
+    args: &WrittenArgs,
+    limits: &Limits,
+) -> Result<Answer, Failure> {
     let name = path.to_string_lossy();
-    let is_claim = built_in_adversary(&name)?.is_none() && built_in_claim(&name)?.is_some();
-    if !path.exists() && (is_claim || Paper::built_in_names().contains(&&*name)) {
+    let adversary = if let Some(document) = document {
+        Adversary::parse(document.name(), document.text())?
+    } else if let Some(adversary) = built_in_adversary(&name)? {
+        adversary
+    } else if built_in_claim(&name)?.is_some() || Paper::built_in_names().contains(&&*name) {
         let error = InputError::new(format!("{name} is not a certificate or a written adversary"));
         return Err(error.with_help(format!("`lowball audit {name}` gives a verdict on it")).into());
-    }
-    let adversary = if path.exists() {
-        let document = Document::read(path)?;
-        Adversary::parse(document.name(), document.text())?
-    } else if let Some(entry) = catalogue()?.iter().find(|entry| entry.name == name) {
+    } else {
+        let entry = catalogue()?.iter().find(|entry| entry.name == name).ok_or_else(|| no_such_file(&name))?;
         if *args != WrittenArgs::default() {
             return Err(InputError::new(format!(
                 "{name} is a certificate, so flags for written adversaries do not apply"
@@ -53,8 +58,6 @@ pub fn check_written(path: &Path, args: &WrittenArgs, limits: &Limits) -> Result
             .into());
         }
         return super::catalogue::check(entry);
-    } else {
-        built_in_adversary(&name)?.ok_or_else(|| no_such_file(&name))?
     };
     let (fixed, _spinner) = (parse_settings(&args.set)?, progress(None));
     let mut answer = judge(&adversary, &fixed, args, &|| limits.check().is_ok()).map_err(|error| match error {
@@ -69,7 +72,9 @@ pub fn check_written(path: &Path, args: &WrittenArgs, limits: &Limits) -> Result
     })?;
     answer.text.insert_str(0, &adversary.title().map(|title| printable(title) + "\n").unwrap_or_default());
     answer.json["claim"] = adversary.claim().value.to_string().into();
-    answer.json["range"] = adversary.family().range.to_string().into();
+    answer.json["range"] = adversary.family().range.text_at(&fixed).into();
+    answer.json["family"] = adversary.family().to_string().into();
+    answer.json["proved"] = (answer.json["valid"] == true && answer.json["sampled"] == false).into();
     Ok(answer)
 }
 
@@ -101,7 +106,7 @@ fn judge(
         return for_all(adversary, fixed, keep_going);
     }
     let count = args.samples.map_or(SAMPLES[usize::from(free > 2)], usize::from);
-    Ok(sampled(adversary, &adversary.sample(fixed, count, keep_going)?))
+    Ok(sampled(&adversary.family().range.text_at(fixed), &adversary.sample(fixed, count, keep_going)?))
 }
 
 fn status(valid: bool) -> Status {
@@ -169,13 +174,13 @@ fn exact(judgement: &Judgement) -> Answer {
     Answer { text: judgement_text(judgement), json, status: status(judgement.valid()) }
 }
 
-fn sampled(adversary: &Adversary, samples: &Samples) -> Answer {
+fn sampled(range: &str, samples: &Samples) -> Answer {
     let row = |sample: &Judgement| {
         let verdict = sample.faults.first().map_or("valid".into(), |fault| format!("breaks `{}`", fault.rule));
         let forced = sample.ratio.as_ref().map_or("-".into(), |ratio| ratio.decimal_down(6));
         [values_text(&sample.at), sample.claim.decimal_down(6), forced, verdict]
     };
-    let (count, failures, range) = (samples.all().len(), samples.failures().count(), &adversary.family().range);
+    let (count, failures) = (samples.all().len(), samples.failures().count());
     let mut text = String::new();
     if count <= 2 * SAMPLES[0] {
         let header = ["sample", "claimed", "forced", ""].map(str::to_owned);
@@ -206,7 +211,7 @@ fn for_all(adversary: &Adversary, fixed: &Bindings, keep_going: KeepGoing) -> Re
             let ratio = bound.eval(fixed).ok().map(Ratio::from);
             let flags = printable(&family.to_string());
             let all_fixed = family.range.names().all(|name| fixed.contains_key(name));
-            let scope = if all_fixed { place(fixed) } else { format!(" for all {}{}", family.range, place(fixed)) };
+            let scope = if all_fixed { place(fixed) } else { format!(" for all {}", family.range.text_at(fixed)) };
             let text =
                 format!("Proved by z3{scope}: no deterministic algorithm has a ratio below {bound}.\nModel: {flags}\n");
             let json =

@@ -35,10 +35,15 @@ pub struct CheckArgs {
 
 impl CheckArgs {
     pub fn run(self) -> Result<Answer, Failure> {
+        let limits = self.limits.start()?;
+        // A pipe can be read only once.
         let document = self.file.exists().then(|| Document::read(&self.file)).transpose()?;
-        let Some(document) = document.filter(|document| document.format().is_some() || document.is_gen()) else {
-            self.refuse_cross_check()?;
-            return check_written(&self.file, &self.written, &self.limits.start()?);
+        let document = match document {
+            Some(document) if document.format().is_some() || document.is_gen() => document,
+            written => {
+                self.refuse_cross_check()?;
+                return check_written(&self.file, written.as_ref(), &self.written, &limits);
+            }
         };
         if self.written != WrittenArgs::default() {
             return Err(InputError::new(format!(
@@ -49,10 +54,10 @@ impl CheckArgs {
         }
         if document.format().is_some_and(|format| format != Certificate::FORMAT) {
             self.refuse_cross_check()?;
-            return crate::cli::algorithms::check(&document, &self.limits.start()?);
+            return crate::cli::algorithms::check(&document, &limits);
         }
         match document.into_proof() {
-            Ok(proof) => self.accepted(&proof),
+            Ok(proof) => self.accepted(&proof, &limits),
             Err(CheckError::Rejected(rejection)) => Ok(rejected(&rejection)),
             Err(CheckError::Malformed(error)) => Err(error.into()),
         }
@@ -67,7 +72,7 @@ impl CheckArgs {
         }
     }
 
-    fn accepted(&self, proof: &Proof) -> Result<Answer, Failure> {
+    fn accepted(&self, proof: &Proof, limits: &Limits) -> Result<Answer, Failure> {
         let certificate = proof.certificate();
         let mut text = certificate.title.iter().map(|title| printable(title) + "\n").collect::<String>();
         text += &format!("Valid: no deterministic algorithm has a ratio below {}.\n", lower_bound_text(proof.ratio()));
@@ -86,8 +91,7 @@ impl CheckArgs {
             "nodes": certificate.nodes.len(),
         });
         if let Some(solver) = self.cross_check {
-            let limits: Limits = self.limits.start()?;
-            let (stops, improvable) = cross_check(certificate, solver, &limits)?;
+            let (stops, improvable) = cross_check(certificate, solver, limits)?;
             text += &match improvable {
                 0 => format!("Cross-check: the {solver} agrees with all {stops} offline schedules.\n"),
                 _ => format!(

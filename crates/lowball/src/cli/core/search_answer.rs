@@ -9,7 +9,7 @@ use lowball_upper::NoBound;
 use serde_json::{Value, json};
 
 use crate::cli::algorithms::{bracket_text, decimal_up, upper_bound, upper_bound_text};
-use crate::cli::audit::compare_with_published;
+use crate::cli::audit::{compare_with_published, lower_bound_above};
 use crate::cli::cluster::effort_json;
 use crate::cli::output::{Answer, Status, decimal_down, lower_bound_text};
 
@@ -24,6 +24,7 @@ pub fn answer(model: &Model, options: &Options, outcome: &Outcome, bracket: bool
     text += &format!("{}\nModel: {model}\n", scope(options, outcome));
     let published = proof.and_then(|proof| compare_with_published(model, proof.ratio()));
     text.extend(published.iter().map(|published| published.text.as_str()));
+    let contradiction = published.as_ref().is_some_and(|published| published.contradiction);
     let json = json!({
         "ratio": proof.map(Proof::ratio),
         "decimal": proof.map_or(Value::Null, |proof| decimal_down(proof.ratio())),
@@ -51,6 +52,9 @@ pub fn answer(model: &Model, options: &Options, outcome: &Outcome, bracket: bool
     let mut answer = Answer { text, json, status };
     if bracket {
         add_bracket(&mut answer, model, options, proof);
+    }
+    if contradiction {
+        answer.status = Status::ClaimFails;
     }
     if let Some(proof) = proof {
         answer.text += &format!("\nStrategy ({}):\n{}", proof_size(proof), text_proof(proof, None)?);
@@ -91,12 +95,22 @@ fn add_bracket(answer: &mut Answer, model: &Model, options: &Options, proof: Opt
     let lower = proof.map(Proof::ratio);
     match upper_bound(model, None, &options.limits) {
         Ok((upper, _)) => {
-            answer.text += &format!("Upper bound {}, proved for all real sizes.\n", upper_bound_text(&upper));
-            answer
-                .text
-                .extend(lower.map(|lower| format!("The optimal ratio lies in {}.\n", bracket_text(lower, &upper))));
-            answer.json["upper"] =
-                json!({ "ratio": upper, "decimal": decimal_up(&upper), "tight": lower == Some(&upper) });
+            let (shown, limit) = (upper_bound_text(&upper), &model.promises().max_size);
+            answer.text += &format!("Upper bound {shown}, proved for all real sizes up to {limit}.\n");
+            let contradiction = lower_bound_above(model, lower, &upper);
+            if let Some(contradiction) = &contradiction {
+                answer.text += &format!("{contradiction}.\n");
+                answer.status = Status::ClaimFails;
+            } else if let Some(lower) = lower {
+                answer.text += &format!("The optimal ratio lies in {}.\n", bracket_text(lower, &upper));
+            }
+            answer.json["upper"] = json!({
+                "ratio": upper,
+                "decimal": decimal_up(&upper),
+                "tight": lower == Some(&upper),
+                "max_size": limit,
+                "contradiction": contradiction.is_some(),
+            });
         }
         Err(reason) => {
             answer.text += &format!("No upper bound: {reason}\n");

@@ -30,6 +30,7 @@ impl Formulas {
                 "to": to,
                 "ratio": formula.ratio.as_ref().map(ToString::to_string),
                 "relation": formula.relation.to_string(),
+                "proved": false,
                 "adversary": seen_from(folder, path).display().to_string(),
             })
         };
@@ -47,7 +48,7 @@ impl Formulas {
         };
         let entries: String = self.0.iter().map(entry).collect();
         format!(
-            "\nFormulas, each with a written adversary that was checked at sampled values:\n{entries}\
+            "\nFormulas, not yet proved. Each has a written adversary that was checked only at sampled values:\n{entries}\
              `lowball check FILE --for-all` proves one on its whole interval.\n"
         )
     }

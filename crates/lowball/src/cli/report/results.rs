@@ -51,6 +51,10 @@ impl Sources {
         let mut answer = self.destination.deliver(format, render(&results)?)?;
         answer.json["rows"] = results.records().into();
         answer.json["warnings"] = results.warnings().into();
+        answer.json["contradictions"] = results.contradictions().into();
+        if results.contradictions() > 0 {
+            answer.status = Status::ClaimFails;
+        }
         Ok(answer)
     }
 }

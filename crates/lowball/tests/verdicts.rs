@@ -1,0 +1,156 @@
+//! What is not proved is not called proved, and a statement says what was checked.
+
+mod common;
+
+use common::{Run, Scratch};
+use serde_json::Value;
+
+const MAKESPAN: &str = "model = '--objective makespan'";
+const HALVES: &str = "proof = '''\nsend 1/2, 1/2\nif L1 = L2: send 1\n'''";
+/// List scheduling has the ratio 3/2, so this is false for 0.14 <= b < 0.15, where no sample falls.
+const FALSE_BETWEEN: &str = "range = '0 < b <= 1'\nclaim = 'if(floor(100*b) = 14, 2, 3/2)'";
+
+fn write_proof(scratch: &Scratch, name: &str, keys: &str) {
+    scratch.write(name, format!("{MAKESPAN}\n{keys}\n{HALVES}"));
+}
+
+fn without_z3(scratch: &Scratch, line: &str) -> Run {
+    let output = scratch.command(line).env("PATH", scratch.path("")).output().unwrap();
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Run { code: output.status.code().unwrap(), stdout, stderr }
+}
+
+/// The report on a paper with this one claim.
+fn audit(scratch: &Scratch, claim: &str) -> Value {
+    scratch.write("paper.toml", format!("[[claim]]\nid = 'a'\ngrid = 2\n{claim}"));
+    without_z3(scratch, "audit . --json").expect(0, "").json()["claims"][0].take()
+}
+
+#[test]
+fn samples_confirm_tighten_and_repair_nothing() {
+    let scratch = Scratch::new();
+    write_proof(&scratch, "false.toml", FALSE_BETWEEN);
+    write_proof(&scratch, "weak.toml", "range = '0 < b <= 1'\nclaim = '1 + b/4'");
+    scratch.write("broken.toml", scratch.read("false.toml").replace("send 1\n", "stop\n"));
+    let repaired = "proof = 'broken.toml'\nrepair = { proof = 'false.toml', fix = 'go on' }";
+    for claim in ["proof = 'weak.toml'", repaired, "proof = 'false.toml'"] {
+        assert_eq!(audit(&scratch, claim)["verdict"], "unrefuted", "{claim}");
+        without_z3(&scratch, "audit . --strict").expect(1, "Install z3");
+    }
+    // z3 cannot take `floor` either.
+    scratch.run("audit . --strict").expect(1, "a      unrefuted");
+    let sampled = scratch.run("check false.toml --json").json();
+    assert_eq!((&sampled["valid"], &sampled["proved"]), (&true.into(), &false.into()));
+    assert_eq!(scratch.run("check false.toml --set b=1 --json").json()["proved"], true);
+}
+
+#[test]
+fn a_saved_audit_that_rests_on_samples_is_tabled_as_unrefuted() {
+    let scratch = Scratch::new();
+    write_proof(&scratch, "false.toml", FALSE_BETWEEN);
+    audit(&scratch, "proof = 'false.toml'");
+    scratch.write("old.json", scratch.run("audit . --json").stdout.replace("unrefuted", "confirmed"));
+    scratch.run("table old.json").expect(0, "unrefuted");
+}
+
+#[test]
+fn a_repaired_algorithm_needs_a_proof() {
+    let scratch = Scratch::new();
+    scratch.write("first.toml", "[[rule]]\nmachine = 1");
+    // The prover does not cover this objective, and no algorithm but the first is that bad.
+    let claim = "model = '--objective lp:2'\nupper = '7/5'\nalgorithm = 'first.toml'\n\
+                 repair = { algorithm = 'list-scheduling', fix = 'balance' }";
+    assert_eq!(audit(&scratch, claim)["verdict"], "unrefuted");
+}
+
+#[test]
+fn a_search_confirms_single_models_and_no_range() {
+    let scratch = Scratch::new();
+    let verdict = |claim: &str| audit(&scratch, claim)["verdict"].take();
+    let models = "model = ['--objective makespan', '--objective makespan --decreasing']";
+    assert_eq!(verdict(&format!("{models}\nlower = '3/2'")), "unrefuted");
+    assert_eq!(verdict(&format!("{models}\nlower = 1")), "tightened");
+    let ranged = format!("{MAKESPAN}\nrange = '0 < b <= 1'\nlower = '1 + b'");
+    assert_eq!(verdict(&ranged), "unrefuted");
+    let picked = audit(&scratch, &format!("{ranged}\nat = {{ b = '1/2' }}"));
+    assert_eq!([&picked["verdict"], &picked["claimed"], &picked["at"]["b"]], ["confirmed", "3/2", "1/2"]);
+    scratch.run("audit . --claim a").expect(0, "ratio >= 3/2 at the worst of 0 < b <= 1");
+}
+
+#[test]
+fn an_upper_claim_shows_the_default_limit_on_sizes() {
+    let report = audit(&Scratch::new(), &format!("{MAKESPAN}\nupper = '3/2'\nalgorithm = 'list-scheduling'"));
+    assert_eq!(report["models"][0], "--objective makespan --max-size 1");
+    assert_eq!(report["computed"], "algorithm proved (sizes up to 1)");
+}
+
+#[test]
+fn claims_that_cross_are_a_contradiction() {
+    let scratch = Scratch::new();
+    let paper = |lower: &str| {
+        let claims = format!(
+            "[[claim]]\nid = 'low'\ngrid = 2\n{lower}\n[[claim]]\nid = 'up'\ngrid = 2\nrange = '0 < c <= 1'\n\
+             model = '--objective makespan --largest c'\nupper = '3/2'\nalgorithm = 'list-scheduling'"
+        );
+        scratch.write("paper.toml", claims);
+        scratch.run("audit . --json")
+    };
+    paper("model = '--objective makespan --machines 3 --largest 1'\nlower = '8/5'").expect(0, "");
+    paper("model = '--objective makespan --largest 2/7'\nlower = '8/5'").expect(1, "CONTRADICTION with up");
+    let run = paper("model = '--objective makespan --largest b'\nrange = 'b > 0'\nlower = '1 + b'").expect(1, "");
+    let claims = run.json()["claims"].take();
+    assert_eq!([&claims[0]["verdict"], &claims[1]["contradicts"][0]], ["refuted", "low"]);
+    scratch.write("audit.json", run.stdout);
+    scratch.run("table audit.json").expect(1, "CONTRADICTION with low");
+}
+
+#[test]
+fn check_reports_the_range_that_it_checked() {
+    let scratch = Scratch::new();
+    write_proof(&scratch, "two.toml", "range = '0 < a <= 1, 0 < b <= 1'\nclaim = '1 + a*b'");
+    scratch.run("check two.toml --set b=1/2").expect(0, "sampled values of 0 < a <= 1, b = 1/2.");
+    assert_eq!(scratch.run("check two.toml --set b=1/2 --json").json()["range"], "0 < a <= 1, b = 1/2");
+    assert_eq!(scratch.run("check two.toml --set a=1,b=1/2 --json").json()["range"], "a = 1, b = 1/2");
+    write_proof(&scratch, "tied.toml", "range = '0 < a <= 1, a <= b <= 1'\nclaim = '1 + a'");
+    scratch.run("check tied.toml --set b=1/2").expect(0, "of 0 < a <= 1, b = 1/2, a <= b.");
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn for_all_reports_the_range_that_it_proved() {
+    let scratch = Scratch::new();
+    write_proof(&scratch, "two.toml", "range = '0 < a <= 1, 0 < b <= 1'\nclaim = '1 + a*b'");
+    scratch.run("check two.toml --set b=1/2 --for-all").expect(0, "Proved by z3 for all 0 < a <= 1, b = 1/2:");
+    assert_eq!(scratch.run("check two.toml --set b=1/2 --for-all --json").json()["range"], "0 < a <= 1, b = 1/2");
+}
+
+#[test]
+fn a_claims_let_does_not_set_a_rule_files_parameter() {
+    let scratch = Scratch::new();
+    scratch.write("a.toml", "[parameters]\nc = 0\n[[rule]]\nwhen = 'L1 <= L2 + c'\nmachine = 1\n[[rule]]\nmachine = 2");
+    let claim = format!("{MAKESPAN}\nlet = {{ c = '3/2' }}\nupper = 'c'\nalgorithm = 'a.toml'");
+    assert_eq!(audit(&scratch, &claim)["verdict"], "confirmed");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_pipe_is_read_once() {
+    use std::io::Write;
+    use std::process::Stdio;
+    let scratch = Scratch::new();
+    write_proof(&scratch, "proof.toml", "claim = '3/2'");
+    scratch.run("search --objective makespan --grid 2 -o proof.json").expect(0, "");
+    for (command, text) in [
+        ("check", scratch.read("proof.toml")),
+        ("check", scratch.read("proof.json")),
+        ("audit", "[[claim]]\nid = 'a'\ngrid = 2\nproof = 'proof.toml'".to_owned()),
+        ("table", scratch.read("proof.json")),
+        ("table", "[[row]]\nlower = 'proof.json'".to_owned()),
+    ] {
+        let mut command = scratch.command(&format!("{command} /dev/stdin"));
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(text.as_bytes()).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert!(output.status.success() && String::from_utf8_lossy(&output.stdout).contains("3/2"), "{command:?}");
+    }
+}
