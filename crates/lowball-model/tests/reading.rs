@@ -28,6 +28,7 @@ fn a_file_means_the_same_however_it_is_typed_or_saved() {
             utf16(&marked, u16::to_be_bytes),
             utf16(text, u16::to_le_bytes),
             marked.into(),
+            format!("```toml\n{text}\n```\n").into(),
         ];
         for bytes in saved {
             assert_eq!(from_bytes(&bytes).unwrap().to_string(), FLAGS);

@@ -62,6 +62,11 @@ impl Document {
                     .with_help("certificates are written with -o FILE; the output of --json is only a summary"));
             }
         }
+        if document.format().is_none() && document.first_line().is_some_and(|line| line.starts_with('{')) {
+            return Err(InputError::new("JSON has no comments")
+                .at(&document.place(1))
+                .with_help("use the key `title`"));
+        }
         Ok(document)
     }
 
@@ -82,10 +87,14 @@ impl Document {
 
     /// Whether the file is a DOT graph, as a bin-stretching proof in the `.gen` format is.
     pub fn is_gen(&self) -> bool {
-        let first = self.text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with(['#', '/']));
-        first.is_some_and(|line| {
+        self.first_line().is_some_and(|line| {
             line.split_whitespace().take(2).any(|word| word.eq_ignore_ascii_case("digraph")) && line.ends_with('{')
         })
+    }
+
+    /// The first line that is neither blank nor a comment.
+    fn first_line(&self) -> Option<&str> {
+        self.text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with(['#', '/']))
     }
 
     /// Reads and checks a certificate or a `.gen` proof.

@@ -1,7 +1,7 @@
 //! What can vary in a model, and the values that it takes.
 
 use lowball_exact::{Bindings, Expr, Real, canonical_name};
-use lowball_model::input::{normalise_key, number, split_list, unknown};
+use lowball_model::input::{expression, normalise_key, number, split_list, unknown};
 use lowball_model::{Grade, InputError, Model, ModelSpec};
 use serde::Serialize;
 
@@ -117,6 +117,8 @@ impl Parameter {
         let count = spec.get("grades").map(|grades| split_list(grades).len());
         let count = count.or(stated.map(|count| count.clamp(1, 64) as usize)).unwrap_or(2);
         let mut speeds = spec.get("speeds").map_or(vec!["1"; count], split_list);
+        // Joined again, a part with a decimal comma would become two.
+        speeds.iter().try_for_each(|speed| expression(speed).map(drop))?;
         let count = speeds.len();
         let index = machine.map_or(count, |machine| machine as usize);
         let speed = index.checked_sub(1).and_then(|index| speeds.get_mut(index));

@@ -12,7 +12,7 @@ const WRITERS: [&str; 5] = [
     "refine --objective makespan --grid 2 --effort 1ms",
     "attack --objective makespan --grid 2 --algorithm list-scheduling",
     "upper --objective makespan --algorithm list-scheduling --claim 3/2",
-    "sweep --objective makespan --grid 2 --over largest=1/2,1",
+    "sweep --objective makespan --grid 2 --over largest=1,2",
 ];
 
 fn with_certificate() -> Scratch {
@@ -33,6 +33,7 @@ fn ambiguous_input_is_refused_with_each_meaning() {
         (&format!("{SWEEP} --over largest=0,5"), "write `0.5` for one number, or `0, 5`"),
         (&format!("{SWEEP} --over total-of=-1=1,2"), "number of a grade"),
         (&format!("{SWEEP} --over speed-99999999999=1,2"), "number of a grade or a machine"),
+        (&format!("{SWEEP} --speeds '1,5; 2' --over speed=1,2"), "write `1.5`"),
         ("opt --objective makespan --items '1,5; 2'", "write `1.5`"),
         (r"opt --objective makespan --items '\frac12 \frac13'", "may be one entry or 2"),
         ("check p.toml", "write `0.5`"),
@@ -54,7 +55,10 @@ fn pasted_lists_and_tex_are_read() {
     let title = r"Bound for $\beta$ and \theta \frac{2}{3}";
     scratch.write("m.toml", format!("title = \"{title}\"\nobjective = \"makespan\"\ngrid = 2"));
     scratch.run("search m.toml -o c.json").expect(0, title);
-    scratch.run("check c.json").expect(0, title);
+    scratch.write("fenced.json", format!("```json\n{}```\n", scratch.read("c.json")));
+    scratch.run("check fenced.json").expect(0, title);
+    scratch.write("noted.json", format!("// Mine\n{}", scratch.read("c.json")));
+    scratch.run("check noted.json").expect(2, "JSON has no comments");
 }
 
 #[test]
@@ -84,7 +88,7 @@ fn a_dash_puts_the_file_alone_on_standard_output() {
     let scratch = with_certificate();
     for command in WRITERS {
         for flag in ["", "--json"] {
-            let run = scratch.run(&format!("{command} -o - {flag}")).expect(0, "3/2");
+            let run = scratch.run(&format!("{command} -o - {flag}")).expect(0, "\"ratio\":");
             assert!(run.json()["format"].is_string() && !run.stderr.is_empty(), "{command}");
         }
     }

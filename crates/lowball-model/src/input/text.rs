@@ -28,7 +28,8 @@ pub(super) fn check_length(file: impl Display, bytes: usize) -> Result<(), Input
 }
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and turns every line ending into `\n`.
-/// A legacy code page is refused, because its bytes do not say which one it is.
+/// A Markdown fence around the text is dropped. A legacy code page is refused, because its bytes do not say which
+/// one it is.
 pub fn decode_text(bytes: Vec<u8>) -> Result<String, InputError> {
     let mut text = match bytes.as_slice() {
         [0xff, 0xfe, 0, 0, ..] | [_, 0, 0, 0, ..] => utf32(&bytes, u32::from_le_bytes)?,
@@ -48,7 +49,13 @@ pub fn decode_text(bytes: Vec<u8>) -> Result<String, InputError> {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
     text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
-    Ok(text)
+    Ok(without_fence(&text).unwrap_or(text))
+}
+
+/// The inside of a Markdown code block that is the whole text, with its lines where they were.
+fn without_fence(text: &str) -> Option<String> {
+    let (before, block) = text.trim_end().strip_suffix("\n```")?.split_once("```")?;
+    before.trim().is_empty().then(|| format!("{before}{}\n", &block[block.find('\n').unwrap_or(block.len())..]))
 }
 
 fn not_text() -> InputError {
