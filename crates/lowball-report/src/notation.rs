@@ -149,9 +149,24 @@ impl Notation {
             let Expr::Call(_, arguments) = root else { return None };
             let near = root.eval(&Bindings::new()).map_or_else(|_| self.formula(&arguments[1]), |x| x.decimal_down(9));
             let name = self.math(self.indexed(self.pick(r"\theta", "θ"), number));
-            Some(format!("{name} is the root of {} near {}.", self.math(self.formula(&arguments[0])), self.math(near)))
+            Some(format!(
+                "{name} is the root of {} near {}.",
+                self.math(self.polynomial(&arguments[0])),
+                self.math(near)
+            ))
         };
         roots.iter().zip(1..).filter_map(define).collect()
+    }
+
+    /// The polynomial of a `root`. Its unknown is x, unless a coefficient uses that name.
+    fn polynomial(&self, polynomial: &Expr) -> String {
+        let (taken, mut letters) = (polynomial.names(), ('a'..='z').rev().map(String::from));
+        let unknown = if taken.contains("x") { letters.find(|letter| !taken.contains(letter)) } else { None };
+        self.formula(&polynomial.replace(&|part| match part {
+            Expr::Unknown => unknown.clone().map(Expr::Name),
+            Expr::Call(Function::Root, _) => Some(part.clone()),
+            _ => None,
+        }))
     }
 
     pub fn formula(&self, expr: &Expr) -> String {
@@ -187,6 +202,7 @@ impl Notation {
                 Ok(parts) => return self.bound(&parts, least),
             },
             Expr::Name(name) => (Atom, self.symbol(name)),
+            Expr::Unknown => (Atom, "x".to_owned()),
             _ if let Some(positive) = without_sign(expr) => {
                 (Sum, format!("{minus}{}", self.bound(&positive, Quotient)))
             }
@@ -326,5 +342,8 @@ mod tests {
         let (n, root) = (Notation::new(Style::Unicode), "root(x^3+x-1, 0.7)".parse::<Real>().unwrap());
         assert_eq!(n.tuple(&[root.clone(), root.pow(2) / Real::from(2) + Real::ONE]), "(θ₁, (1/2)θ₁²+1)");
         assert_eq!(n.definitions(), ["θ₁ is the root of x³+x−1 near 0.682327803."]);
+        let n = Notation::new(Style::Unicode);
+        n.formula(&"root(y^3-x, 1, y)".parse().unwrap());
+        assert_eq!(n.definitions(), ["θ₁ is the root of z³−x near 1."]);
     }
 }
