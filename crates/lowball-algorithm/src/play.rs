@@ -1,7 +1,8 @@
 //! One input played against one algorithm, in exact arithmetic. Every reported ratio comes from here.
 
 use lowball_exact::{Ratio, Real};
-use lowball_model::{Board, BrokenPromise, Finish, InputError, Item, Model, Reply};
+use lowball_model::{Board, BrokenPromise, Finish, InputError, Item, Limits, Model, Reply};
+use lowball_offline::{OfflineError, optimum_within};
 
 use crate::{Decision, Player, StoredAlgorithm, Turn};
 
@@ -81,14 +82,31 @@ pub(crate) fn offline_score(model: &Model, items: &[Item], offline: &[usize]) ->
     model.score(&loads)
 }
 
+fn as_input_error(error: OfflineError) -> InputError {
+    match error {
+        OfflineError::Input(error) => error,
+        limit => InputError::new(limit.to_string()),
+    }
+}
+
 impl Play {
     /// Plays the items against an optimal offline schedule. Refuses items that break a promise.
     pub fn new(model: &Model, player: &mut dyn Player, items: &[Item]) -> Result<Self, InputError> {
+        Self::within(model, player, items, &Limits::default()).map_err(as_input_error)
+    }
+
+    /// Like [`Play::new`], but tells a limit from bad input. A fault of the algorithm is [`OfflineError::Input`].
+    pub fn within(
+        model: &Model,
+        player: &mut dyn Player,
+        items: &[Item],
+        limits: &Limits,
+    ) -> Result<Self, OfflineError> {
         let broken = |promise: BrokenPromise| InputError::new(format!("the items break a promise: {promise}"));
         check_promises(model, items).map_err(broken)?;
-        let best = lowball_offline::optimum(model, items).map_err(|error| InputError::new(error.to_string()))?;
+        let best = optimum_within(model, items, limits)?;
         model.check_optimum(&best.score).map_err(broken)?;
-        Self::against(model, player, items, best.assignment)
+        Self::replay(model, player, items, best.assignment, limits)
     }
 
     /// The items must keep the promises, and the offline schedule must be legal.
@@ -98,10 +116,23 @@ impl Play {
         items: &[Item],
         offline: Vec<usize>,
     ) -> Result<Self, InputError> {
+        Self::replay(model, player, items, offline, &Limits::default()).map_err(as_input_error)
+    }
+
+    fn replay(
+        model: &Model,
+        player: &mut dyn Player,
+        items: &[Item],
+        offline: Vec<usize>,
+        limits: &Limits,
+    ) -> Result<Self, OfflineError> {
         let (mut board, mut state, mut steps) = (Board::new(model), player.initial_state(), Vec::new());
         for (index, item) in items.iter().enumerate() {
             let turn = Turn { item, loads: board.loads(), waiting: board.waiting(), state: &state };
-            let decision = legal_decision(model, player, turn).map_err(|error| on_input(error, &items[..=index]))?;
+            let decision = legal_decision(model, player, turn);
+            // A limit also cuts short the wait for a program's answer, which is then no fault of the program.
+            limits.check()?;
+            let decision = decision.map_err(|error| on_input(error, &items[..=index]))?;
             let reply = decision.reply;
             let released = if let Reply::Swap { held, .. } = reply { board.waiting().get(held).cloned() } else { None };
             board = board.after(item, reply);
@@ -109,7 +140,10 @@ impl Play {
             steps.push(Step { item: item.clone(), reply, released, loads: board.loads().to_vec(), reason });
             state = decision.state;
         }
-        let (finish, offline_score) = (board.finish(model)?, offline_score(model, items, &offline));
+        let (finish, offline_score) = (
+            model.finish_within(board.loads(), board.machines(), board.waiting(), limits)??,
+            offline_score(model, items, &offline),
+        );
         Ok(Self {
             model: model.clone(),
             algorithm: player.stored(),
@@ -120,6 +154,14 @@ impl Play {
             finish,
             offline,
         })
+    }
+
+    /// The same play against another legal offline schedule.
+    pub(crate) fn with_offline(self, offline: Vec<usize>) -> Result<Self, InputError> {
+        let score = offline_score(&self.model, &self.items(), &offline);
+        let (offline_value, ratio) =
+            (self.model.value_of_score(&score)?, self.model.ratio(&self.finish.score, &score)?);
+        Ok(Self { offline, offline_value, ratio, ..self })
     }
 
     /// The items in order.

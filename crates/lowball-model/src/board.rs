@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use lowball_exact::Real;
 
-use crate::{InputError, Item, Model};
+use crate::{InputError, Item, Limits, Model, Stop};
 
 /// The most schedules that [`Board::finish`] compares.
 const MAX_FINISHES: usize = 200_000;
@@ -192,6 +192,17 @@ impl Model {
     /// The best schedule that places the `waiting` items and moves at most [`Model::rearrange`] of those on the
     /// `machines`, whose loads are `loads`. Refuses if there are over 200,000 schedules to compare.
     pub fn finish(&self, loads: &[Real], machines: &[Vec<Item>], waiting: &[Item]) -> Result<Finish, InputError> {
+        self.finish_within(loads, machines, waiting, &Limits::default()).expect("no limit was set")
+    }
+
+    /// Like [`Model::finish`], unless a limit comes first.
+    pub fn finish_within(
+        &self,
+        loads: &[Real],
+        machines: &[Vec<Item>],
+        waiting: &[Item],
+        limits: &Limits,
+    ) -> Result<Result<Finish, InputError>, Stop> {
         let movable = machines.iter().enumerate().filter(|_| self.rearrange > 0);
         let placed = movable.flat_map(|(from, items)| items.iter().map(move |item| (item, Some(from))));
         // The shifts that reach each vector of loads with the fewest moves.
@@ -200,6 +211,7 @@ impl Model {
             let mut next = if from.is_some() { reached.clone() } else { HashMap::new() };
             for (loads, shifts) in reached.iter().filter(|(_, shifts)| from.is_none() || shifts.len() < self.rearrange)
             {
+                limits.check()?;
                 for to in (0..loads.len()).filter(|&to| self.machines[to].takes(item) && Some(to) != from) {
                     let (mut loads, mut shifts) = (loads.clone(), shifts.clone());
                     loads[to] += &item.size;
@@ -210,18 +222,21 @@ impl Model {
                     }
                 }
                 if next.len() > MAX_FINISHES {
-                    return Err(InputError::new(format!(
-                        "the algorithm has over {MAX_FINISHES} ways to finish, which is the limit"
-                    )));
+                    let message = format!("the algorithm has over {MAX_FINISHES} ways to finish, which is the limit");
+                    return Ok(Err(InputError::new(message)));
                 }
             }
             reached = next;
         }
         let badness = |score: Real| if self.objective.minimises() { score } else { -score };
-        let best = reached
-            .into_iter()
-            .min_by_key(|(loads, shifts)| (badness(self.score(loads)), shifts.len(), shifts.clone()));
-        let (loads, shifts) = best.ok_or_else(|| InputError::new("a waiting item fits no machine"))?;
+        let mut ranked = Vec::with_capacity(reached.len());
+        for (loads, shifts) in reached {
+            limits.check()?;
+            ranked.push((badness(self.score(&loads)), shifts.len(), shifts, loads));
+        }
+        let Some((.., shifts, loads)) = ranked.into_iter().min() else {
+            return Ok(Err(InputError::new("a waiting item fits no machine")));
+        };
         let mut machines = machines.to_vec();
         for (item, from, to) in shifts {
             if let Some((from, index)) =
@@ -231,6 +246,6 @@ impl Model {
             }
             machines[to].push(item.clone());
         }
-        Ok(Finish { score: self.score(&loads), machines, loads })
+        Ok(Ok(Finish { score: self.score(&loads), machines, loads }))
     }
 }

@@ -24,7 +24,7 @@ mod validate;
 pub use board::{Board, Finish, Reply};
 pub use input::InputError;
 pub use item::{Grade, Item};
-pub use limits::{Limits, Stop};
+pub use limits::{ExitGuard, Limits, Stop};
 pub use model::{Machine, Model};
 pub use objective::Objective;
 pub use promise::{BrokenPromise, Promises};

@@ -4,7 +4,7 @@ use std::hash::Hash;
 use std::ops::{Add, Mul};
 
 use lowball_exact::Real;
-use lowball_model::{Item, Model, Objective};
+use lowball_model::{Item, Limits, Model, Objective, Stop};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -13,6 +13,8 @@ use crate::{OfflineError, Schedule, fluid};
 
 /// The most loads that the table holds: with integers, and with slower exact numbers.
 const MAX_LOADS: [usize; 2] = [16_000_000, 1_000_000];
+/// What the process takes besides the table.
+const PROGRAM_BYTES: usize = 8 << 20;
 
 trait Amount: Clone + Default + Ord + Hash + Add<Output = Self> + Mul<Output = Self> {}
 impl Amount for i64 {}
@@ -20,6 +22,21 @@ impl Amount for Real {}
 
 /// An optimal schedule. The promises of the model play no part.
 pub fn optimum(model: &Model, items: &[Item]) -> Result<Schedule, OfflineError> {
+    optimum_within(model, items, &Limits::default())
+}
+
+/// Like [`optimum`], unless a limit comes first.
+pub fn optimum_within(model: &Model, items: &[Item], limits: &Limits) -> Result<Schedule, OfflineError> {
+    let (schedule, cut_short) = best_within(model, items, limits)?;
+    cut_short.map_or(Ok(schedule), Err)
+}
+
+/// The best schedule found and, unless it is known to be optimal, the limit that ended the search.
+pub fn best_within(
+    model: &Model,
+    items: &[Item],
+    limits: &Limits,
+) -> Result<(Schedule, Option<OfflineError>), OfflineError> {
     check_items(model, items)?;
     let mut order: Vec<usize> = (0..items.len()).collect();
     order.sort_by(|&a, &b| items[b].cmp(&items[a]));
@@ -27,13 +44,27 @@ pub fn optimum(model: &Model, items: &[Item]) -> Result<Schedule, OfflineError> 
     let times: Vec<Vec<Option<Real>>> = order.iter().map(|&index| time(&items[index])).collect();
     let bound = fluid::best_loads(model, items).map(|loads| model.score(&loads));
     let exact = Programme { model, times, unit: Real::ONE, bound };
-    let machines = match exact.in_integers() {
-        Some(scaled) => scaled.solve(MAX_LOADS[0]),
-        None => exact.solve(MAX_LOADS[1]),
-    }?;
+    let mut machines = Vec::new();
+    let solved = match exact.in_integers() {
+        Some(scaled) => scaled.solve(MAX_LOADS[0], limits, &mut machines),
+        None => exact.solve(MAX_LOADS[1], limits, &mut machines),
+    };
+    let cut_short = match solved {
+        Err(error) if machines.is_empty() => return Err(error),
+        solved => solved.err(),
+    };
     let mut assignment = vec![0; items.len()];
     order.into_iter().zip(machines).for_each(|(index, machine)| assignment[index] = machine);
-    Schedule::new(model, items, assignment)
+    Ok((Schedule::new(model, items, assignment)?, cut_short))
+}
+
+/// The number of the last item placed, and the loads up to symmetry.
+type State<T> = (usize, SmallVec<[T; 4]>);
+
+/// What a state costs at worst: just as the table doubles, the old and the new one both exist.
+fn state_bytes<T>(machines: usize) -> usize {
+    let spilled = if machines > 4 { machines.next_power_of_two() * size_of::<T>() + 16 } else { 0 };
+    (size_of::<State<T>>() + 1) * 7 / 2 + spilled
 }
 
 struct Programme<'a, T> {
@@ -64,25 +95,30 @@ impl<'a> Programme<'a, Real> {
 }
 
 impl<T: Amount> Programme<'_, T> {
-    fn solve(&self, max_loads: usize) -> Result<Vec<usize>, OfflineError> {
+    /// Keeps the machine of each item in the best schedule so far in `best_path`.
+    fn solve(&self, max_loads: usize, limits: &Limits, best_path: &mut Vec<usize>) -> Result<(), OfflineError> {
         let objective = self.model.objective();
         let count = self.model.machines().len();
         let classes = self.model.identical_machines();
         let remaining = self.remaining();
-        let mut seen: FxHashSet<(usize, SmallVec<[T; 4]>)> = FxHashSet::default();
-        let mut best: Option<(T, Vec<usize>)> = None;
+        let mut seen: FxHashSet<State<T>> = FxHashSet::default();
+        let max_bytes = limits.memory().saturating_sub(PROGRAM_BYTES).max(limits.memory() / 4);
+        let max_states = max_bytes / state_bytes::<T>(count);
+        let mut best: Option<T> = None;
         let mut path = Vec::new();
         let mut open = vec![(0, 0, SmallVec::<[T; 4]>::from_elem(T::default(), count))];
         while let Some((placed, machine, loads)) = open.pop() {
+            limits.check()?;
             path.truncate(usize::saturating_sub(placed, 1));
             path.extend((placed > 0).then_some(machine));
             let hope = self.hope(objective, &loads, &remaining[placed]);
-            if best.as_ref().is_some_and(|(score, _)| objective.at_least_as_good(score, &hope)) {
+            if best.as_ref().is_some_and(|score| objective.at_least_as_good(score, &hope)) {
                 continue;
             }
             let Some(times) = self.times.get(placed) else {
                 let unbeatable = self.bound.as_ref().is_some_and(|bound| objective.at_least_as_good(&hope, bound));
-                best = Some((hope, path.clone()));
+                best = Some(hope);
+                best_path.clone_from(&path);
                 if unbeatable {
                     break;
                 }
@@ -98,6 +134,9 @@ impl<T: Amount> Programme<'_, T> {
             }
             // The emptiest machine is tried first, so the first schedule is the greedy one.
             open[siblings..].sort_by(|a, b| (&b.2[b.1], b.1).cmp(&(&a.2[a.1], a.1)));
+            if seen.len() > max_states {
+                return Err(Stop::Memory.into());
+            }
             if seen.len() * count > max_loads {
                 let states = max_loads / count;
                 return Err(OfflineError::Limit(format!(
@@ -105,7 +144,7 @@ impl<T: Amount> Programme<'_, T> {
                 )));
             }
         }
-        Ok(best.map(|(_, path)| path).unwrap_or_default())
+        Ok(())
     }
 
     /// For each number of items placed, the most that the rest can add to each machine.

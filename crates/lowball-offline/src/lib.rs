@@ -15,6 +15,6 @@ mod fluid;
 mod programme;
 mod schedule;
 
-pub use dp::optimum;
-pub use programme::{Relaxation, ilp_optimum, lp_relaxation};
+pub use dp::{best_within, optimum, optimum_within};
+pub use programme::{Relaxation, ilp_optimum, ilp_optimum_within, lp_relaxation, lp_relaxation_within};
 pub use schedule::{OfflineError, Schedule};

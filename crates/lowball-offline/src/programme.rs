@@ -6,13 +6,15 @@ use std::time::Duration;
 use good_lp::solvers::{SolutionStatus, WithTimeLimit};
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, variable};
 use lowball_exact::Real;
-use lowball_model::{InputError, Item, Model, Objective};
+use lowball_model::{InputError, Item, Limits, Model, Objective, Stop};
 
 use crate::schedule::check_items;
 use crate::{OfflineError, Schedule, fluid};
 
 /// How far the solver's value may be from the exact one, relative to its size.
 const TOLERANCE: f64 = 1e-6;
+/// The time that the solver gets if the limits set none.
+const PATIENCE: Duration = Duration::from_secs(60);
 
 /// The optimum when items may be split, which no schedule beats.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,7 +29,12 @@ pub struct Relaxation {
 /// The ILP solver's best schedule. Its legality and its score are exact; that nothing is better rests on floating
 /// point, so a schedule better by less than about 10⁻⁶ can be missed.
 pub fn ilp_optimum(model: &Model, items: &[Item], time_limit: Duration) -> Result<Schedule, OfflineError> {
-    let (value, mut counts) = solve(model, items, true, time_limit)?;
+    in_time(time_limit, |limits| ilp_optimum_within(model, items, limits))
+}
+
+/// Like [`ilp_optimum`], for the time that the limits leave, or else for a minute.
+pub fn ilp_optimum_within(model: &Model, items: &[Item], limits: &Limits) -> Result<Schedule, OfflineError> {
+    let (value, mut counts) = solve(model, items, true, limits)?;
     let mut place = |item: &Item| {
         let counts = counts.get_mut(item)?;
         let machine = counts.iter().position(|count| *count > 0.5)?;
@@ -40,10 +47,26 @@ pub fn ilp_optimum(model: &Model, items: &[Item], time_limit: Duration) -> Resul
 
 /// The LP relaxation. The solver's value must agree with the exact optimum, which is what is returned.
 pub fn lp_relaxation(model: &Model, items: &[Item], time_limit: Duration) -> Result<Relaxation, OfflineError> {
-    let (solved, _) = solve(model, items, false, time_limit)?;
+    in_time(time_limit, |limits| lp_relaxation_within(model, items, limits))
+}
+
+/// Like [`lp_relaxation`], for the time that the limits leave, or else for a minute.
+pub fn lp_relaxation_within(model: &Model, items: &[Item], limits: &Limits) -> Result<Relaxation, OfflineError> {
+    let (solved, _) = solve(model, items, false, limits)?;
     let loads = fluid::best_loads(model, items).ok_or_else(|| not_linear(model))?;
     let value = model.score(&loads);
     agree(solved, &value).map(|()| Relaxation { loads, value })
+}
+
+fn in_time<T>(time: Duration, solve: impl FnOnce(&Limits) -> Result<T, OfflineError>) -> Result<T, OfflineError> {
+    match solve(&Limits::default().with_time(time)) {
+        Err(OfflineError::Stopped(Stop::Time)) => Err(too_slow(time)),
+        solved => solved,
+    }
+}
+
+fn too_slow(time: Duration) -> OfflineError {
+    OfflineError::Limit(format!("the LP solver did not finish within {time:?}"))
 }
 
 fn agree(solved: f64, exact: &Real) -> Result<(), OfflineError> {
@@ -61,7 +84,7 @@ fn not_linear(model: &Model) -> OfflineError {
 /// The solver's value, and how many copies of each distinct item it puts on each machine.
 type Solved<'a> = (f64, BTreeMap<&'a Item, Vec<f64>>);
 
-fn solve<'a>(model: &Model, items: &'a [Item], whole: bool, time_limit: Duration) -> Result<Solved<'a>, OfflineError> {
+fn solve<'a>(model: &Model, items: &'a [Item], whole: bool, limits: &Limits) -> Result<Solved<'a>, OfflineError> {
     check_items(model, items)?;
     let mut copies: BTreeMap<&Item, f64> = BTreeMap::new();
     items.iter().for_each(|item| *copies.entry(item).or_default() += 1.0);
@@ -95,9 +118,10 @@ fn solve<'a>(model: &Model, items: &'a [Item], whole: bool, time_limit: Duration
     constraints.extend(bounded.map(|(load, term)| if minimises { load.leq(*term) } else { load.geq(*term) }));
     let goal: Expression = terms.iter().sum();
     let problem = if minimises { variables.minimise(&goal) } else { variables.maximise(&goal) };
-    let started = std::time::Instant::now();
-    let result =
-        problem.using(good_lp::microlp).with_all(constraints).with_time_limit(time_limit.as_secs_f64()).solve();
+    let (started, time_limit) = (std::time::Instant::now(), limits.time_left().unwrap_or(PATIENCE));
+    let result = limits.wait_for(move || {
+        problem.using(good_lp::microlp).with_all(constraints).with_time_limit(time_limit.as_secs_f64()).solve()
+    })?;
     match result {
         Ok(solution) if matches!(solution.status(), SolutionStatus::Optimal) => {
             let values =
@@ -105,6 +129,6 @@ fn solve<'a>(model: &Model, items: &'a [Item], whole: bool, time_limit: Duration
             Ok((solution.eval(&goal), counts.into_iter().map(values).collect()))
         }
         Err(error) if started.elapsed() < time_limit => Err(OfflineError::Solver(error.to_string())),
-        _ => Err(OfflineError::Limit(format!("the LP solver did not finish within {time_limit:?}"))),
+        _ => Err(limits.check().err().map_or_else(|| too_slow(time_limit), OfflineError::Stopped)),
     }
 }

@@ -1,7 +1,7 @@
 use std::fmt;
 
 use lowball_exact::Real;
-use lowball_model::{InputError, Item, Model};
+use lowball_model::{InputError, Item, Model, Stop};
 
 /// An offline schedule with its exact loads and score.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,6 +45,20 @@ pub enum OfflineError {
     Limit(String),
     /// The LP or ILP solver failed, or its answer did not pass the exact check.
     Solver(String),
+    /// The caller's limits were reached.
+    Stopped(Stop),
+}
+
+impl From<InputError> for OfflineError {
+    fn from(error: InputError) -> Self {
+        Self::Input(error)
+    }
+}
+
+impl From<Stop> for OfflineError {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
 }
 
 impl fmt::Display for OfflineError {
@@ -53,6 +67,7 @@ impl fmt::Display for OfflineError {
             Self::Input(error) => error.fmt(f),
             Self::Limit(message) => f.write_str(message),
             Self::Solver(message) => write!(f, "the LP solver's answer cannot be used: {message}"),
+            Self::Stopped(stop) => write!(f, "{stop} came before the offline optimum was found"),
         }
     }
 }

@@ -20,3 +20,6 @@ mod tree;
 pub use formula::Formula;
 pub use parameter::Parameter;
 pub use refine::{Exactness, Options, Outcome, Refined, refine, refine_proof};
+
+/// The time that making the best result exact gets, even after a limit has passed.
+const GRACE: std::time::Duration = std::time::Duration::from_millis(500);

@@ -7,7 +7,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use lowball_model::InputError;
+use lowball_model::{ExitGuard, InputError};
 use lowball_proof::write_atomically;
 use serde_json::{Value, json};
 
@@ -57,12 +57,21 @@ impl Saver {
             InputError::new(format!("cannot use the checkpoint folder {}: {error}", folder.display()))
         };
         fs::create_dir_all(folder).map_err(unusable)?;
-        let lock = File::options().create(true).append(true).open(folder.join("search.lock")).map_err(unusable)?;
-        lock.try_lock().map_err(|error| match error {
-            fs::TryLockError::WouldBlock => InputError::new(format!("another search is using {}", folder.display()))
-                .with_help("wait for it to end, or use another folder"),
-            fs::TryLockError::Error(error) => unusable(error),
-        })?;
+        // Windows cannot lock a handle that may only append.
+        let lock = File::options().create(true).truncate(false).write(true).open(folder.join("search.lock"));
+        let lock = lock.map_err(unusable)?;
+        match lock.try_lock() {
+            Ok(()) => {}
+            Err(fs::TryLockError::WouldBlock) => {
+                let refusal = InputError::new(format!("another search is using {}", folder.display()));
+                return Err(refusal.with_help("wait for it to end, or use another folder"));
+            }
+            // Some network file systems have no locks.
+            Err(fs::TryLockError::Error(error)) => solver.options.progress.warn(format!(
+                "cannot lock {}: {error}; make sure that no other search uses the folder",
+                folder.display()
+            )),
+        }
         let path = folder.join(FILE);
         if path.exists() {
             load(&path, solver).map_err(|error| {
@@ -85,6 +94,7 @@ impl Saver {
 
     /// A failure, such as a full disk, leaves the last checkpoint as it was and does not end the search.
     pub fn save(&mut self, solver: &Solver) {
+        let _writing = ExitGuard::hold();
         let saved = write_atomically(&self.path, |out| {
             let mut summed = io::BufWriter::new(Summed { out, sum: crc32fast::Hasher::new() });
             writeln!(summed, "{}", identity(solver))?;

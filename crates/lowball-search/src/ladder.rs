@@ -18,6 +18,7 @@ pub(crate) fn climb(model: &Model, options: &Options) -> Result<Outcome, InputEr
     let timed = Options { limits: options.limits.clone().with_time(options.effort), ..options.clone() };
     let mut best: Option<Outcome> = None;
     let (mut solved, mut positions, mut refusal) = (Vec::new(), 0, None);
+    let mut settled = false;
     for steps in rungs(coarsest_grid(model)?) {
         let ratio = best.as_ref().and_then(|best| best.proof.as_ref()).map(|proof| proof.ratio());
         // The effort never leaves the user without any answer.
@@ -29,6 +30,7 @@ pub(crate) fn climb(model: &Model, options: &Options) -> Result<Outcome, InputEr
             Err(Fault::Grid(error)) if timed.limits.check().is_err() && best.is_none() => {
                 return Err(refusal.unwrap_or(error));
             }
+            Err(Fault::Grid(_)) if timed.limits.check().is_err() => break,
             Err(Fault::Grid(error)) => {
                 refusal.get_or_insert(error);
                 continue;
@@ -37,7 +39,7 @@ pub(crate) fn climb(model: &Model, options: &Options) -> Result<Outcome, InputEr
         positions += outcome.positions;
         let stop = outcome.stop;
         solved.extend(stop.is_none().then_some(steps));
-        let done =
+        settled =
             outcome.proof.as_ref().is_some_and(|proof| options.target.is_some() || proof.ratio().finite().is_none());
         if outcome.proof.is_some() || best.as_ref().is_none_or(|best| best.proof.is_none() && stop.is_none()) {
             best = Some(outcome);
@@ -46,12 +48,15 @@ pub(crate) fn climb(model: &Model, options: &Options) -> Result<Outcome, InputEr
         if let Some(best) = best.as_mut().filter(|_| stop.is_some() && !solved.is_empty()) {
             best.stop = options.limits.check().err();
         }
-        if done || stop.is_some() || timed.limits.check().is_err() {
+        if settled || stop.is_some() || timed.limits.check().is_err() {
             break;
         }
     }
     match best {
-        Some(best) => Ok(Outcome { grids_solved: solved, positions, ..best }),
+        Some(best) => {
+            let stop = best.stop.or(options.limits.check().err().filter(|_| !settled));
+            Ok(Outcome { grids_solved: solved, positions, stop, ..best })
+        }
         None => Err(refusal.unwrap_or_else(|| InputError::new("no grid fits the promises"))),
     }
 }

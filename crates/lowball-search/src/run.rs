@@ -5,7 +5,6 @@ use std::time::Instant;
 
 use lowball_exact::Ratio;
 use lowball_model::{InputError, Model};
-use lowball_proof::{Certificate, CheckError};
 
 use crate::checkpoint::Saver;
 use crate::cluster::Coordinator;
@@ -60,18 +59,11 @@ fn play(game: &Game, options: &Options, first: Threshold, parallel: bool) -> Res
     let (best, mut stop) = climb(&mut solver, &mut saver, &mut scribe)?;
     saver.iter_mut().for_each(|saver| saver.save(&solver));
     let positions = scouting + solver.expanded();
-    let certificate = match best {
-        Some(win) => scribe.write_down(&mut solver, &win, &mut stop)?,
+    let proof = match best {
+        Some(win) => scribe.write_down(solver, &win, &mut stop)?,
         None if stop.is_none() && first == Threshold::at_least(Payoff::ZERO) => return Err(unplayable(game).into()),
         None => scribe.into_reserve(),
     };
-    drop(solver);
-    let proof = certificate.map(Certificate::check).transpose().map_err(|error| match error {
-        CheckError::Malformed(error) => Fault::Grid(error),
-        rejected => Fault::Bug(InputError::new(format!(
-            "the search's strategy fails the checker, which is a bug in lowball: {rejected}"
-        ))),
-    })?;
     Ok(Outcome { proof, grid: game.grid.clone(), stop, grids_solved: Vec::new(), positions })
 }
 
@@ -80,7 +72,7 @@ fn climb(
     solver: &mut Solver,
     saver: &mut Option<Saver>,
     scribe: &mut Scribe,
-) -> Result<(Option<Win>, Option<Stop>), InputError> {
+) -> Result<(Option<Win>, Option<Stop>), Fault> {
     let options = solver.options;
     let mut coordinator = options.team.as_deref().map(Coordinator::new);
     let start = match solver.start() {

@@ -3,12 +3,11 @@
 //! An adversary that uses only some sizes is an adversary in the full game too, so what it forces can be forced. Its
 //! failures mean nothing.
 
-use lowball_model::InputError;
-
 use crate::Options;
 use crate::game::{Game, Payoff, Threshold};
 use crate::meter::Meter;
 use crate::proof::Scribe;
+use crate::run::Fault;
 use crate::solver::{Solver, Verdict};
 use crate::techniques::Technique;
 
@@ -39,7 +38,7 @@ pub(crate) fn scout(
     mut threshold: Threshold,
     parallel: bool,
     scribe: &mut Scribe,
-) -> Result<(Option<Payoff>, u64), InputError> {
+) -> Result<(Option<Payoff>, u64), Fault> {
     let (mut best, mut positions) = (None, 0);
     for stride in strides(game) {
         let (game, meter) = (game.with_stride(stride)?, Meter::new(options.limits.memory()));

@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use lowball_exact::{Bindings, Real};
-use lowball_model::InputError;
 use lowball_model::input::{Entry, read_text};
+use lowball_model::{InputError, Limits};
 use rayon::prelude::*;
 
 use crate::judge::{Goal, Judge, check_structure};
+use crate::keep_going::as_long_as;
 use crate::region::{Cells, Formula, Region, Solver};
 use crate::script::{Action, Block, Step};
-use crate::symbolic::{Atom, Condition, Lowering, Term};
+use crate::symbolic::{Atom, Condition, Constants, Lowering, Term};
 use crate::{Bound, Counterexample, Family, JudgeError, Judgement, KeepGoing, Samples, script, values_text};
 
 const KEYS: [&str; 7] = ["version", "title", "model", "range", "let", "claim", "proof"];
@@ -88,6 +89,12 @@ impl Adversary {
 
     /// Judges the proof exactly at one value of each parameter, over every reply and every split of each stream.
     pub fn judge(&self, values: &Bindings, keep_going: KeepGoing) -> Result<Judgement, JudgeError> {
+        as_long_as(keep_going, |limits| self.judge_within(values, limits))
+    }
+
+    /// Like [`Adversary::judge`], unless a limit comes first.
+    pub fn judge_within(&self, values: &Bindings, limits: &Limits) -> Result<Judgement, JudgeError> {
+        limits.check()?;
         let range = &self.family.range;
         range.check_names(values)?;
         if !range.contains(values)? {
@@ -95,8 +102,9 @@ impl Adversary {
         }
         let (model, claim) = (self.family.model_at(values)?, self.family.bound_at(&self.claim, values)?);
         let names = values.iter().map(|(name, value)| (name.clone(), value.clone().into())).collect();
-        let judge = Judge::new(&model, Goal::EveryFault, keep_going);
-        let findings = judge.run(&self.family, &self.claim, &self.moves, names, Cells::new(keep_going))?;
+        let constants = Constants::default();
+        let judge = Judge::new(&model, Goal::EveryFault, &constants, limits);
+        let findings = judge.run(&self.family, &self.claim, &self.moves, names, Cells::new(&constants, limits))?;
         let faults: Vec<_> = findings.faults.into_iter().map(|(_, fault)| fault).collect();
         let playable = faults.iter().all(|fault| fault.rule == "ratio");
         let ratio = findings.weakest.as_ref().filter(|_| playable).map(|leaf| leaf.ratio.clone());
@@ -105,11 +113,17 @@ impl Adversary {
 
     /// Judges the proof, in parallel, at the [samples](crate::Range::samples) of the parameters that are not `fixed`.
     pub fn sample(&self, fixed: &Bindings, count: usize, keep_going: KeepGoing) -> Result<Samples, JudgeError> {
+        as_long_as(keep_going, |limits| self.sample_within(fixed, count, limits))
+    }
+
+    /// Like [`Adversary::sample`], unless a limit comes first. A failure found by then is still returned.
+    pub fn sample_within(&self, fixed: &Bindings, count: usize, limits: &Limits) -> Result<Samples, JudgeError> {
         let points = self.family.range.samples(fixed, count)?;
         if points.is_empty() {
             return Err(self.family.range.excludes(fixed).into());
         }
-        let judged = points.par_iter().map(|values| match self.judge(values, keep_going) {
+        let each = limits.clone().with_memory(limits.memory() / points.len().min(rayon::current_num_threads()));
+        let judged = points.par_iter().map(|values| match self.judge_within(values, &each) {
             Err(JudgeError::Undecided(why)) if !values.is_empty() => {
                 Err(JudgeError::Undecided(format!("at {}, {why}", values_text(values))))
             }
@@ -118,7 +132,7 @@ impl Adversary {
         let mut judged: Vec<_> = judged.collect();
         // One failure settles the matter, even if other samples are past a limit.
         if judged.iter().flatten().any(|judgement| !judgement.valid()) {
-            judged.retain(|result| !matches!(result, Err(JudgeError::Undecided(_))));
+            judged.retain(|result| !matches!(result, Err(JudgeError::Undecided(_) | JudgeError::Stopped)));
         }
         judged.into_iter().collect::<Result<_, _>>().map(Samples)
     }
@@ -126,6 +140,11 @@ impl Adversary {
     /// Decides the proof for every value of the parameters that are not `fixed`, with the `z3` on the `PATH`.
     /// `None` means that it is proved.
     pub fn prove(&self, fixed: &Bindings, keep_going: KeepGoing) -> Result<Option<Counterexample>, JudgeError> {
+        as_long_as(keep_going, |limits| self.prove_within(fixed, limits))
+    }
+
+    /// Like [`Adversary::prove`], unless a limit comes first.
+    pub fn prove_within(&self, fixed: &Bindings, limits: &Limits) -> Result<Option<Counterexample>, JudgeError> {
         let range = &self.family.range;
         range.check_names(fixed)?;
         check_structure(&self.family, fixed)?;
@@ -137,17 +156,17 @@ impl Adversary {
         let constants = fixed.iter().map(|(name, value)| (name.clone(), value.clone().into()));
         let names: BTreeMap<String, Term> = unknowns.chain(constants).collect();
 
-        let (lookup, mut field) = (|name: &str| names.get(name).cloned(), Real::ZERO);
-        let mut lowering = Lowering::new(&lookup, &mut field);
+        let (lookup, constants) = (|name: &str| names.get(name).cloned(), Constants::default());
+        let mut lowering = Lowering::new(&lookup, &constants);
         let ends = range.conditions().iter().map(|end| lowering.condition(end)).collect::<Result<Vec<_>, _>>()?;
         let defined = lowering.undefined.iter().map(|undefined| undefined.when.negated());
-        let space = Formula::new(Solver::start(keep_going)?, free.len());
+        let space = Formula::new(Solver::start(limits)?, free.len());
         let region = space.restrict(&Condition::all(defined.chain(ends)))?.ok_or_else(|| range.excludes(fixed))?;
 
         let sample = range.samples(fixed, 3)?;
         let inner = sample.get(sample.len() / 2).cloned().map_or_else(|| region.point().map(|p| values_at(&p)), Ok)?;
         let model = self.family.model_at(&inner)?;
-        let findings = Judge::new(&model, Goal::FirstFault, keep_going).run(
+        let findings = Judge::new(&model, Goal::FirstFault, &constants, limits).run(
             &self.family,
             &self.claim,
             &self.moves,

@@ -23,6 +23,7 @@
 mod adversary;
 mod family;
 mod judge;
+mod keep_going;
 mod range;
 mod region;
 mod script;
@@ -31,8 +32,6 @@ mod verdict;
 
 pub use adversary::Adversary;
 pub use family::{Bound, Family};
+pub use keep_going::KeepGoing;
 pub use range::{Range, values_text};
 pub use verdict::{Counterexample, Fault, JudgeError, Judgement, Leaf, Move, Play, Samples};
-
-/// Asked now and then during a long computation, which ends with [`JudgeError::Stopped`] once it answers `false`.
-pub type KeepGoing<'a> = &'a (dyn Fn() -> bool + Sync);

@@ -6,8 +6,6 @@ use lowball_exact::{Bindings, Ratio, Real};
 use lowball_model::{InputError, Model};
 use serde::Serialize;
 
-use crate::KeepGoing;
-
 /// The verdict on a proof at one value of its parameters.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -198,12 +196,14 @@ pub enum JudgeError {
 }
 
 impl JudgeError {
-    pub(crate) fn unless(keep_going: KeepGoing) -> Result<(), Self> {
-        if keep_going() { Ok(()) } else { Err(Self::Stopped) }
-    }
-
     pub(crate) fn past_limit(limit: usize, what: &str) -> Self {
         Self::Undecided(format!("the proof has over {limit} {what}, which is the limit"))
+    }
+}
+
+impl From<lowball_model::Stop> for JudgeError {
+    fn from(_: lowball_model::Stop) -> Self {
+        Self::Stopped
     }
 }
 

@@ -10,11 +10,18 @@ mod online;
 mod scores;
 mod search;
 
-use lowball_model::{InputError, Item, Model};
+use std::time::Duration;
+
+use lowball_exact::Real;
+use lowball_model::{InputError, Model};
+use lowball_offline::optimum_within;
 use lowball_search::{Grid, Limits, Stop, coarsest_grid};
 
-use self::search::{Halt, Search};
-use crate::{Play, Player};
+use self::search::{Found, Halt, Search};
+use crate::{Decision, Play, Player, StoredAlgorithm, Turn};
+
+/// The time that the optimum of the worst input gets once a limit has passed.
+const GRACE: Duration = Duration::from_millis(300);
 
 /// The end of an [`attack`].
 #[derive(Clone, Debug)]
@@ -46,34 +53,61 @@ pub fn default_grid(model: &Model) -> Result<u32, InputError> {
 /// Finds the input on the grid with the greatest ratio. A fault of the algorithm is an error that names the input.
 pub fn attack(model: &Model, player: &mut dyn Player, grid: &Grid, limits: &Limits) -> Result<Outcome, InputError> {
     let mut search = Search::new(model, player, grid, limits);
-    let stop = match search.run() {
+    // A limit also cuts short the wait for a program's answer, which is then no fault of the program.
+    let excuse = |error: InputError| limits.check().err().ok_or(error);
+    let mut stop = match search.run() {
         Ok(()) => None,
         Err(Halt::Stopped(stop)) => Some(stop),
-        // An interrupt reaches an outside program too.
-        Err(Halt::Fault(error)) => Some(limits.check().err().filter(|stop| *stop == Stop::Cancelled).ok_or(error)?),
+        Err(Halt::Fault(error)) => Some(excuse(error)?),
     };
-    let (positions, found) = (search.positions(), search.into_worst());
-    let worst = match found.map(|(items, offline, ratio)| replay(model, player, &items, offline, &ratio, stop)) {
-        Some(Err(_)) if stop == Some(Stop::Cancelled) => None,
-        replayed => replayed.transpose()?,
+    let positions = search.positions();
+    let Some(found) = search.into_worst()? else { return Ok(Outcome { worst: None, stop, positions }) };
+    let mut play = match replay(model, player, &found) {
+        Ok(play) => play,
+        Err(error) => {
+            stop = Some(excuse(error)?);
+            replay(model, &mut Recording { player, decisions: found.decisions.iter() }, &found)?
+        }
     };
-    Ok(Outcome { worst, stop, positions })
+    // A search that was cut short may not have reached the best offline schedule.
+    if stop.is_some()
+        && let Ok(best) = optimum_within(model, &found.items, &limits.clone().with_grace(GRACE))
+    {
+        play = play.with_offline(best.assignment)?;
+    }
+    Ok(Outcome { worst: Some(play), stop, positions })
 }
 
 /// Plays the input afresh, which also shows up an algorithm with hidden state.
-fn replay(
-    model: &Model,
-    player: &mut dyn Player,
-    items: &[Item],
-    offline: Vec<usize>,
-    score_ratio: &lowball_exact::Ratio,
-    stop: Option<Stop>,
-) -> Result<Play, InputError> {
-    let play = Play::against(model, player, items, offline)?;
-    if play.ratio != model.ratio_of_score_ratio(score_ratio)? {
+fn replay(model: &Model, player: &mut dyn Player, found: &Found) -> Result<Play, InputError> {
+    let play = Play::against(model, player, &found.items, found.offline.clone())?;
+    if play.ratio != model.ratio_of_score_ratio(&found.score_ratio)? {
         return Err(InputError::new("the algorithm gave different answers to the same request")
             .with_help("an answer may depend only on its request; keep anything else in `state`"));
     }
-    // A search that was cut short may not have reached the best offline schedule.
-    Ok(stop.and_then(|_| Play::new(model, player, items).ok()).unwrap_or(play))
+    Ok(play)
+}
+
+/// Repeats the decisions of a program that there is no time left to ask again.
+struct Recording<'a> {
+    player: &'a dyn Player,
+    decisions: std::slice::Iter<'a, Decision>,
+}
+
+impl Player for Recording<'_> {
+    fn initial_state(&self) -> Vec<Real> {
+        self.player.initial_state()
+    }
+
+    fn decide(&mut self, _: Turn) -> Result<Decision, InputError> {
+        Ok(self.decisions.next().expect("every turn of the input was recorded").clone())
+    }
+
+    fn explain(&self, decision: &Decision) -> String {
+        self.player.explain(decision)
+    }
+
+    fn stored(&self) -> StoredAlgorithm {
+        self.player.stored()
+    }
 }

@@ -2,12 +2,13 @@
 
 use lowball_exact::Real;
 use lowball_model::{InputError, Item, Model, Reply};
-use lowball_search::Grid;
+use lowball_search::{Grid, Limits};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::search::Halt;
 use crate::play::{legal_decision, on_input};
-use crate::{Player, Turn};
+use crate::{Decision, Player, Turn};
 
 pub(super) type NodeId = u32;
 pub(super) type Loads = SmallVec<[u32; 4]>;
@@ -119,7 +120,7 @@ impl<'a> Online<'a> {
     }
 
     /// The algorithm's score if the adversary stops here.
-    pub fn score(&self, node: NodeId) -> Result<Real, InputError> {
+    pub fn score(&self, node: NodeId, limits: &Limits) -> Result<Real, Halt> {
         let State { view, movable, .. } = &self.nodes[node as usize].state;
         let (loads, waiting) = self.unpack(view);
         if waiting.is_empty() && movable.is_empty() {
@@ -127,7 +128,7 @@ impl<'a> Online<'a> {
         }
         let mut machines = vec![Vec::new(); loads.len()];
         movable.iter().for_each(|&(machine, item)| machines[machine as usize].push(self.item(item).clone()));
-        Ok(self.model.finish(&loads, &machines, &waiting)?.score)
+        Ok(self.model.finish_within(&loads, &machines, &waiting, limits).map_err(Halt::Stopped)??.score)
     }
 
     /// The successors that [`Online::after`] has found.
@@ -142,6 +143,12 @@ impl<'a> Online<'a> {
             self.nodes[node as usize].next[item] = self.explore(node, item as u32)?;
         }
         Ok(Some(self.nodes[node as usize].next[item]).filter(|next| *next != FORBIDDEN))
+    }
+
+    /// The decision behind a step that [`Online::after`] has taken.
+    pub fn decision(&mut self, node: NodeId, item: u32) -> Result<Decision, InputError> {
+        let (reply, memory) = self.decide(&self.nodes[node as usize].state.view.clone(), item)?;
+        Ok(Decision::new(reply, self.memories[memory as usize].clone()))
     }
 
     fn explore(&mut self, node: NodeId, item: u32) -> Result<NodeId, InputError> {

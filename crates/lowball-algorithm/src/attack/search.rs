@@ -1,14 +1,14 @@
 //! The breadth-first search over pairs of an online state and an offline vector.
 
 use lowball_exact::Ratio;
-use lowball_model::{InputError, Item, Model};
+use lowball_model::{InputError, Item, Model, Reply};
 use lowball_search::{Grid, Limits, Stop};
 use rustc_hash::FxHashSet;
 
 use super::offline::{Offline, VectorId};
 use super::online::{NodeId, Online};
 use super::scores::{MARGIN, ScoreId, Scores, best_conceivable, payoff};
-use crate::Player;
+use crate::{Decision, Player};
 
 /// Pruning needs the whole online graph. Inputs this short are tried before it is built, so that an attack that runs
 /// into a limit has something to show.
@@ -45,6 +45,16 @@ struct Worst {
     position: usize,
     score_ratio: Ratio,
     near: f64,
+}
+
+/// The worst input that a search has met.
+pub(super) struct Found {
+    pub items: Vec<Item>,
+    /// The offline machine of each item.
+    pub offline: Vec<usize>,
+    /// What the algorithm answered whenever it was asked.
+    pub decisions: Vec<Decision>,
+    pub score_ratio: Ratio,
 }
 
 pub(super) struct Search<'a> {
@@ -153,10 +163,10 @@ impl<'a> Search<'a> {
         (first_new..self.queue.len()).try_for_each(|position| self.judge(position))
     }
 
-    fn online_score(&mut self, node: NodeId) -> Result<ScoreId, InputError> {
+    fn online_score(&mut self, node: NodeId) -> Result<ScoreId, Halt> {
         match self.notes[node as usize].score {
             Some(score) => Ok(score),
-            None => Ok(*self.notes[node as usize].score.insert(self.scores.id(self.online.score(node)?))),
+            None => Ok(*self.notes[node as usize].score.insert(self.scores.id(self.online.score(node, self.limits)?))),
         }
     }
 
@@ -216,18 +226,21 @@ impl<'a> Search<'a> {
         self.queue.len()
     }
 
-    /// The items of the worst input, their offline machines and the ratio of scores.
-    pub fn into_worst(self) -> Option<(Vec<Item>, Vec<usize>, Ratio)> {
-        let worst = self.worst?;
-        let (mut path, mut index) = (Vec::new(), worst.position);
+    pub fn into_worst(mut self) -> Result<Option<Found>, InputError> {
+        let Some(Worst { position, score_ratio, .. }) = self.worst else { return Ok(None) };
+        let (mut steps, mut decisions, mut index) = (Vec::new(), Vec::new(), position);
         while index != 0 {
             let Position { vector, parent, item, .. } = self.queue[index];
-            let sent = &self.online.items[item as usize];
-            path.push((&sent.item, sent.steps, vector));
             index = parent as usize;
+            steps.push((item as usize, vector));
+            decisions.push(self.online.decision(self.queue[index].node, item)?);
         }
-        path.reverse();
+        decisions.retain(|decision| decision.reply != Reply::Wait);
+        decisions.reverse();
+        let sent = &self.online.items;
+        let path: Vec<_> =
+            steps.into_iter().rev().map(|(item, vector)| (&sent[item].item, sent[item].steps, vector)).collect();
         let items = path.iter().map(|(item, ..)| (*item).clone()).collect();
-        Some((items, self.offline.assignment(&path), worst.score_ratio))
+        Ok(Some(Found { items, offline: self.offline.assignment(&path), decisions, score_ratio }))
     }
 }

@@ -1,12 +1,23 @@
 //! What may cut a computation short.
 
+mod exit;
+mod free_memory;
+
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
+
+pub use self::exit::ExitGuard;
+use self::free_memory::free_memory;
 
 /// Assumed where the system does not say how much memory is free.
 const FALLBACK_MEMORY: usize = 4 << 30;
+/// Assumed where it says that next to nothing is.
+const LEAST_MEMORY: usize = 16 << 20;
+/// The stack of the thread that [`Limits::wait_for`] starts.
+const WORK_STACK_BYTES: usize = 16 << 20;
 
 /// Why a computation ended early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,10 +63,21 @@ impl From<Stop> for std::io::Error {
 pub struct Limits {
     deadline: Option<Instant>,
     memory: Option<usize>,
-    cancelled: Arc<AtomicBool>,
+    /// Until then the limits count as not reached.
+    grace: Option<Instant>,
+    shared: Arc<Shared>,
+}
+
+#[derive(Debug, Default)]
+struct Shared {
+    cancelled: AtomicBool,
+    out_of_memory: AtomicBool,
 }
 
 impl Limits {
+    /// How long code that waits for something else may go without a [`Limits::check`].
+    pub const POLL: Duration = Duration::from_millis(20);
+
     /// Ends after this much time from now, or at the earlier deadline already set.
     pub fn with_time(mut self, time: Duration) -> Self {
         self.deadline = self.deadline.into_iter().chain(Instant::now().checked_add(time)).min();
@@ -68,72 +90,92 @@ impl Limits {
         self
     }
 
-    /// The time left, if there is a deadline.
-    pub fn time_left(&self) -> Option<Duration> {
-        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    /// Goes on for this long from now whatever happens. It is the time to write down the best result.
+    pub fn with_grace(mut self, time: Duration) -> Self {
+        self.grace = Instant::now().checked_add(time);
+        self
     }
 
-    /// The bytes allowed. The default is three quarters of what the machine and the control group have free.
+    /// The time left, if there is a deadline.
+    pub fn time_left(&self) -> Option<Duration> {
+        let deadline = self.deadline?;
+        Some(deadline.max(self.grace.unwrap_or(deadline)).saturating_duration_since(Instant::now()))
+    }
+
+    /// The bytes allowed. The default is three quarters of what the process could still get when it first asked.
     pub fn memory(&self) -> usize {
-        static FREE: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
-        self.memory.unwrap_or_else(|| *FREE.get_or_init(|| free_memory().map_or(FALLBACK_MEMORY, |free| free / 4 * 3)))
+        static FREE: OnceLock<usize> = OnceLock::new();
+        self.memory.unwrap_or_else(|| {
+            *FREE.get_or_init(|| free_memory().map_or(FALLBACK_MEMORY, |free| LEAST_MEMORY.max(free / 4 * 3)))
+        })
     }
 
     /// Asks every computation that shares these limits to end.
     pub fn cancel(&self) {
-        self.cancelled.store(true, Ordering::Relaxed);
+        self.shared.cancelled.store(true, Ordering::Relaxed);
     }
 
-    /// An error once the time is up or the computation is cancelled. Memory is for the caller to count.
+    /// Like [`Limits::cancel`], for one who sees that the process as a whole is past its memory.
+    pub fn cancel_for_memory(&self) {
+        self.shared.out_of_memory.store(true, Ordering::Relaxed);
+    }
+
+    /// An error once the time is up or the computation is cancelled. Its own memory is for the caller to count.
     pub fn check(&self) -> Result<(), Stop> {
-        if self.cancelled.load(Ordering::Relaxed) {
-            return Err(Stop::Cancelled);
-        }
-        if self.time_left().is_some_and(|left| left.is_zero()) { Err(Stop::Time) } else { Ok(()) }
+        let stop = if self.shared.cancelled.load(Ordering::Relaxed) {
+            Stop::Cancelled
+        } else if self.shared.out_of_memory.load(Ordering::Relaxed) {
+            Stop::Memory
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Stop::Time
+        } else {
+            return Ok(());
+        };
+        if self.grace.is_some_and(|grace| Instant::now() < grace) { Ok(()) } else { Err(stop) }
     }
-}
 
-fn free_memory() -> Option<usize> {
-    free_memory_in(&|path| std::fs::read_to_string(path).ok())
-}
-
-/// The least of the available memory and the limits of this process's control groups and their ancestors.
-fn free_memory_in(read: &dyn Fn(&str) -> Option<String>) -> Option<usize> {
-    let available = read("/proc/meminfo").and_then(|info| {
-        let kibibytes = info.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
-        kibibytes.trim().trim_end_matches("kB").trim().parse::<usize>().ok()?.checked_mul(1024)
-    });
-    let groups = read("/proc/self/cgroup").unwrap_or_default();
-    let limits = groups.lines().filter_map(|line| match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-        [_, "", group] => Some(("/sys/fs/cgroup", group, "memory.max")),
-        [_, "memory", group] => Some(("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes")),
-        _ => None,
-    });
-    let limits = limits.flat_map(|(mount, group, file)| {
-        std::path::Path::new(group).ancestors().filter_map(move |folder| {
-            read(&format!("{mount}{}/{file}", folder.to_str()?.trim_end_matches('/')))?.trim().parse::<usize>().ok()
-        })
-    });
-    limits.chain(available).min()
+    /// Runs work that cannot look at the limits, such as an LP solver, on a thread of its own. At a limit this
+    /// returns, and the thread is left to end by itself.
+    pub fn wait_for<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Stop> {
+        self.check()?;
+        let (running, ended) = channel::<()>();
+        let thread = std::thread::Builder::new().stack_size(WORK_STACK_BYTES).spawn(move || {
+            let _running = running;
+            work()
+        });
+        let thread = thread.map_err(|_| Stop::Memory)?;
+        while ended.recv_timeout(Self::POLL) == Err(RecvTimeoutError::Timeout) {
+            self.check()?;
+        }
+        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::free_memory_in;
+    use super::*;
 
     #[test]
-    fn the_tightest_control_group_bounds_the_memory() {
-        let read = |path: &str| {
-            let text = match path {
-                "/proc/meminfo" => "MemTotal: 900 kB\nMemAvailable:   800 kB\n",
-                "/proc/self/cgroup" => "0::/slurm/job/step\n",
-                "/sys/fs/cgroup/slurm/job/step/memory.max" => "max\n",
-                "/sys/fs/cgroup/slurm/job/memory.max" => "5000\n",
-                _ => return None,
-            };
-            Some(text.to_owned())
+    fn grace_outlasts_every_kind_of_stop() {
+        let limits = Limits::default().with_time(Duration::ZERO);
+        let late = limits.clone().with_grace(Duration::from_secs(3600));
+        assert_eq!(limits.check(), Err(Stop::Time));
+        late.cancel_for_memory();
+        assert_eq!(limits.check(), Err(Stop::Memory));
+        late.cancel();
+        assert_eq!((limits.check(), late.check()), (Err(Stop::Cancelled), Ok(())));
+        assert_eq!(late.with_grace(Duration::ZERO).check(), Err(Stop::Cancelled));
+    }
+
+    #[test]
+    fn blocked_work_is_left_behind() {
+        let (limits, (_never, blocked)) = (Limits::default(), channel::<()>());
+        assert_eq!(limits.wait_for(|| 7), Ok(7));
+        let shared = limits.clone();
+        let work = move || {
+            shared.cancel();
+            blocked.recv()
         };
-        assert_eq!(free_memory_in(&read), Some(5000));
-        assert_eq!(free_memory_in(&|path| read(path).filter(|_| path == "/proc/meminfo")), Some(800 * 1024));
+        assert_eq!(limits.wait_for(work), Err(Stop::Cancelled));
     }
 }

@@ -9,7 +9,7 @@ mod stop;
 mod verdict;
 
 use lowball_exact::Ratio;
-use lowball_model::{Board, BrokenPromise, InputError, Reply};
+use lowball_model::{Board, BrokenPromise, InputError, Limits, Reply, Stop};
 
 use self::ledger::Ledger;
 use self::state::{Rules, State};
@@ -21,6 +21,7 @@ use crate::{Certificate, ItemId, Node, NodeId};
 enum Fault {
     Rule(&'static str, String),
     Input(InputError),
+    Stopped(Stop),
 }
 
 impl Fault {
@@ -38,6 +39,12 @@ impl From<BrokenPromise> for Fault {
 impl From<InputError> for Fault {
     fn from(error: InputError) -> Self {
         Self::Input(error)
+    }
+}
+
+impl From<Stop> for Fault {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
     }
 }
 
@@ -59,18 +66,43 @@ struct Checker<'a> {
     /// The checker's index of each of the certificate's items.
     item_ids: Vec<ItemId>,
     claim: Ratio,
+    limits: &'a Limits,
     stops: Stops,
     /// For each explored node that sends an item, its state and its number of leaves.
     explored: Vec<Option<Box<(State, u64)>>>,
     play: Vec<Frame>,
 }
 
+enum NoProof {
+    Refused(CheckError),
+    Stopped(Stop),
+}
+
+impl From<InputError> for NoProof {
+    fn from(error: InputError) -> Self {
+        Self::Refused(error.into())
+    }
+}
+
 impl Certificate {
     /// Verifies every reply, every promise, every offline witness and the claimed ratio.
-    pub fn check(mut self) -> Result<Proof, CheckError> {
+    pub fn check(self) -> Result<Proof, CheckError> {
+        self.check_within(&Limits::default()).expect("no limit was set")
+    }
+
+    /// Like [`Certificate::check`], unless a limit comes before the verdict.
+    pub fn check_within(self, limits: &Limits) -> Result<Result<Proof, CheckError>, Stop> {
+        match self.judge(limits) {
+            Ok(proof) => Ok(Ok(proof)),
+            Err(NoProof::Refused(error)) => Ok(Err(error)),
+            Err(NoProof::Stopped(stop)) => Err(stop),
+        }
+    }
+
+    fn judge(mut self, limits: &Limits) -> Result<Proof, NoProof> {
         let depth = self.validate()?;
         self.model.unify(self.items.iter_mut().map(|item| &mut item.size))?;
-        let mut checker = Checker::new(&self);
+        let mut checker = Checker::new(&self, limits);
         let leaves = checker.run().map_err(|fault| checker.explain(fault))?;
         let weakest = checker.stops.weakest.take().expect("a finite strategy that passed has a stop");
         let ratio =
@@ -80,7 +112,7 @@ impl Certificate {
 }
 
 impl<'a> Checker<'a> {
-    fn new(certificate: &'a Certificate) -> Self {
+    fn new(certificate: &'a Certificate, limits: &'a Limits) -> Self {
         let ledger = Ledger::new(&certificate.items);
         let index = |item| ledger.items.partition_point(|known| known < item) as ItemId;
         let claim = match &certificate.ratio {
@@ -92,6 +124,7 @@ impl<'a> Checker<'a> {
             item_ids: certificate.items.iter().map(index).collect(),
             rules: Rules::new(&certificate.model, ledger),
             claim,
+            limits,
             stops: Stops::default(),
             explored: vec![None; certificate.nodes.len()],
             play: Vec::new(),
@@ -102,6 +135,7 @@ impl<'a> Checker<'a> {
     fn run(&mut self) -> Result<u64, Fault> {
         let mut leaves = self.arrive(self.certificate.root, self.rules.start())?;
         while let Some(frame) = self.play.last_mut() {
+            self.limits.check()?;
             frame.leaves = frame.leaves.saturating_add(leaves);
             if let Some((reply, next, state)) = frame.open.pop() {
                 frame.reply = reply;
@@ -129,6 +163,7 @@ impl<'a> Checker<'a> {
                     node,
                     || offline.iter().map(renumber).collect(),
                     &self.claim,
+                    self.limits,
                 )?;
                 return Ok(1);
             }
@@ -181,10 +216,11 @@ impl<'a> Checker<'a> {
         Ok(branches)
     }
 
-    fn explain(&self, fault: Fault) -> CheckError {
+    fn explain(&self, fault: Fault) -> NoProof {
         let (rule, message) = match fault {
             Fault::Rule(rule, message) => (rule, message),
-            Fault::Input(error) => return CheckError::Malformed(error),
+            Fault::Input(error) => return error.into(),
+            Fault::Stopped(stop) => return NoProof::Stopped(stop),
         };
         let model = self.rules.model;
         let mut board = Board::new(model);
@@ -195,6 +231,6 @@ impl<'a> Checker<'a> {
             board = board.after(item, reply);
             play.push((item.clone(), reply));
         }
-        CheckError::Rejected(Rejection { rule, message, play })
+        NoProof::Refused(CheckError::Rejected(Rejection { rule, message, play }))
     }
 }

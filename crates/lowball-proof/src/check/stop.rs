@@ -1,7 +1,7 @@
 //! Judges the ends of plays: the promises, the offline witness and the ratio.
 
 use lowball_exact::{Ratio, Real};
-use lowball_model::Item;
+use lowball_model::{Item, Limits};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Fault;
@@ -29,6 +29,7 @@ impl Stops {
         node: NodeId,
         offline: impl FnOnce() -> Vec<Vec<ItemId>>,
         claim: &Ratio,
+        limits: &Limits,
     ) -> Result<(), Fault> {
         let (items, offline_score) = match self.witnesses.get(&node) {
             Some(known) => *known,
@@ -38,7 +39,7 @@ impl Stops {
             return Err(wrong_items());
         }
         self.witnesses.insert(node, (items, offline_score));
-        let online_score = self.online_score(rules, &state.schedule)?;
+        let online_score = self.online_score(rules, &state.schedule, limits)?;
         if self.judged.insert((online_score, offline_score)) {
             let numbers = &rules.ledger.numbers;
             let ratio = rules.model.score_ratio(numbers.get(online_score), numbers.get(offline_score));
@@ -81,14 +82,14 @@ impl Stops {
         Ok(*self.offline_scores.entry(loads).or_insert(ledger.numbers.id(score)))
     }
 
-    fn online_score(&mut self, rules: &mut Rules, schedule: &Schedule) -> Result<NumberId, Fault> {
+    fn online_score(&mut self, rules: &mut Rules, schedule: &Schedule, limits: &Limits) -> Result<NumberId, Fault> {
         if let Some(known) = self.online_scores.get(schedule) {
             return Ok(*known);
         }
         let Rules { model, ledger, .. } = rules;
         let loads: Vec<Real> = schedule.bins.iter().map(|bin| ledger.numbers.get(bin.load).clone()).collect();
         let machines: Vec<Vec<Item>> = schedule.bins.iter().map(|bin| ledger.contents(bin.items)).collect();
-        let score = model.finish(&loads, &machines, &ledger.contents(schedule.waiting))?.score;
+        let score = model.finish_within(&loads, &machines, &ledger.contents(schedule.waiting), limits)??.score;
         Ok(*self.online_scores.entry(schedule.clone()).or_insert(ledger.numbers.id(score)))
     }
 }

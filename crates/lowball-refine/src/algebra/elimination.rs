@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use lowball_model::Limits;
+
 use super::Fraction;
 
 /// A coefficient below this at the approximate ratio is taken to vanish at the exact one, so it is no pivot.
@@ -39,9 +41,10 @@ pub(crate) struct Elimination {
 impl Elimination {
     /// Pivots are chosen so that they do not vanish near `ratio`. The latest variable goes first, which in a tree is
     /// the deepest, so rows stay within one play.
-    pub fn of(equations: impl IntoIterator<Item = Row>, ratio: f64, kept: usize) -> Option<Self> {
+    pub fn of(equations: impl IntoIterator<Item = Row>, ratio: f64, kept: usize, limits: &Limits) -> Option<Self> {
         let mut system = Self { ratio, kept, solved: Vec::new(), place: BTreeMap::new(), leftovers: Vec::new() };
         for equation in equations {
+            limits.check().ok()?;
             let row = system.reduce(equation);
             if row.0.values().any(|c| c.numerator.degree().max(c.denominator.degree()) > MAX_DEGREE) {
                 return None;

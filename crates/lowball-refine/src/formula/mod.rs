@@ -96,8 +96,9 @@ impl Sweep {
         let trees = family.trees(self, rows, limits);
         let pieces = family.pieces(&trees, rows.len(), limits);
         let segments = envelope(&pieces, &family.range);
+        let late = limits.clone().with_grace(crate::GRACE);
         let runs = segments.chunk_by(|a, b| a.piece.zip(b.piece).is_some_and(|(a, b)| a.curve == b.curve));
-        Ok(runs.collect::<Vec<_>>().into_par_iter().filter_map(|run| family.formula(run)).collect())
+        Ok(runs.collect::<Vec<_>>().into_par_iter().filter_map(|run| family.formula(run, &late)).collect())
     }
 }
 

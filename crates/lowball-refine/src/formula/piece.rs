@@ -53,17 +53,17 @@ impl<'a> Piece<'a> {
             if family.amount == Amount::Largest {
                 sizes.fill((model.promises().min_size.clone(), Real::from(FAR)));
             }
-            Self::through(shape, &summit)
+            Self::through(shape, &summit, limits)
         })
     }
 
-    fn through(shape: &'a Shape, summit: &Summit) -> Option<Self> {
+    fn through(shape: &'a Shape, summit: &Summit, limits: &Limits) -> Option<Self> {
         let var = shape.items.len();
-        let system = Elimination::of(summit.rows_within(TIGHT), summit.ratio, var)?;
+        let system = Elimination::of(summit.rows_within(TIGHT), summit.ratio, var, limits)?;
         let values = summit.values(&system, TIGHT);
         let curve = Curve::of(system.leftovers.first()?, var, summit.ratio)?;
         let here = if curve.degree() == 1 { summit.point[var] } else { summit.ratio };
-        let along = |row: &Row| curve.along(&substitute(row, &values));
+        let along = |row: &Row| limits.check().ok().and_then(|()| curve.along(&substitute(row, &values)));
         if !system.leftovers.iter().all(|row| along(row).is_some_and(|rest| rest.is_zero())) {
             return None;
         }
@@ -72,9 +72,9 @@ impl<'a> Piece<'a> {
         let slacks: Vec<Fraction> = summit.rows_within(f64::INFINITY).iter().map(along).collect::<Option<_>>()?;
         let slope = curve.parameter.slope_numerator();
         let rising = slope.near(here) > 0.0;
-        let mut limits: HashSet<&Polynomial> = slacks.iter().flat_map(|s| [&s.numerator, &s.denominator]).collect();
-        limits.insert(&slope);
-        let (low, high) = roots_around(limits, here)?;
+        let mut bounds: HashSet<&Polynomial> = slacks.iter().flat_map(|s| [&s.numerator, &s.denominator]).collect();
+        bounds.insert(&slope);
+        let (low, high) = roots_around(bounds, here, limits)?;
         let ends = if rising { (low, high) } else { (high, low) };
         let range = (curve.parameter.at(&ends.0)?, curve.parameter.at(&ends.1)?);
         Some(Self {
@@ -118,11 +118,12 @@ impl<'a> Piece<'a> {
 }
 
 /// The nearest roots of any of the polynomials below and above a value.
-fn roots_around(polynomials: HashSet<&Polynomial>, here: f64) -> Option<(Real, Real)> {
+fn roots_around(polynomials: HashSet<&Polynomial>, here: f64, limits: &Limits) -> Option<(Real, Real)> {
     let mut polynomials: Vec<&Polynomial> = polynomials.into_iter().filter(|p| p.degree() > 0).collect();
     polynomials.sort_by_key(|polynomial| (polynomial.degree(), polynomial.coefficients()));
     let (mut low, mut high) = (Real::ZERO, Real::from(FAR));
     for polynomial in polynomials {
+        limits.check().ok()?;
         if polynomial.may_vanish(low.to_f64(), high.to_f64()) {
             for root in polynomial.roots()? {
                 if root.to_f64() < here { low = low.max(root) } else { high = high.min(root) }

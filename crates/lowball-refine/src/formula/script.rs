@@ -25,7 +25,7 @@ struct Writer<'a> {
 
 impl Family<'_> {
     /// The formula of a run of segments, unless they are a gap or the judge finds a fault.
-    pub(super) fn formula(&self, run: &[Segment]) -> Option<Formula> {
+    pub(super) fn formula(&self, run: &[Segment], limits: &lowball_model::Limits) -> Option<Formula> {
         let (first, last) = (run.first()?, run.last()?);
         let range = readable((&first.from, &last.to))?;
         let writer = Writer {
@@ -66,7 +66,8 @@ impl Family<'_> {
         }
         text += &format!("\"\"\"\n\n[let]\n{named} = \"{definition}\"\n\n[model]\n");
         text.extend(keys_as_text(self.spec, &[symbol]).iter().map(|(key, value)| format!("{key} = {value:?}\n")));
-        let samples = Adversary::parse("the formula", &text).ok()?.sample(&Bindings::new(), SAMPLES, &|| true).ok()?;
+        let samples =
+            Adversary::parse("the formula", &text).ok()?.sample_within(&Bindings::new(), SAMPLES, limits).ok()?;
         let relation =
             equation([terms(&curve.relation[0], r, None), terms(&curve.relation[1], r, Some(symbol))].concat());
         samples.failures().next().is_none().then_some(Formula { range, ratio, relation, adversary: text })

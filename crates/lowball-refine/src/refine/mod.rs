@@ -15,7 +15,7 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use self::candidate::Candidate;
 pub(crate) use self::space::{Seed, Space};
-use crate::Parameter;
+use crate::{GRACE, Parameter};
 
 /// Grids are tried in stages of this many. From the second stage on, one without a gain is the last.
 const STAGE: u32 = 12;
@@ -133,7 +133,9 @@ pub fn refine(spec: &ModelSpec, options: &Options) -> Result<Outcome, InputError
     }
     // The effort never leaves the user without any answer.
     let mut seeds = (1..=finest).flat_map(|grid| space.seeds(grid));
-    while let Some(seed) = seeds.next().filter(|_| harvest.is_empty() && budget.check().is_err()) {
+    while let Some(seed) =
+        seeds.next().filter(|_| harvest.is_empty() && budget.check().is_err() && options.limits.check().is_ok())
+    {
         harvest = harvest.merge(Harvest::of_seeds(&space, vec![seed], options, &options.limits));
     }
     harvest.finish(&space, options)
@@ -214,16 +216,16 @@ impl Harvest {
     }
 
     fn finish(self, space: &Space, options: &Options) -> Result<Outcome, InputError> {
-        let stop = options.limits.check().err().or(self.stop);
-        let mut best = self.unrefined;
-        for candidate in self.candidates.into_iter().take(if stop.is_some() { 1 } else { KEPT }) {
+        let (mut best, late) = (self.unrefined, options.limits.clone().with_grace(GRACE));
+        for candidate in self.candidates {
             let to_beat = best.as_ref().map_or(0.0, |best| best.proof.ratio().to_f64());
             let is_exact = best.as_ref().is_some_and(|best| best.exactness == Exactness::Exact);
             if candidate.summit.ratio > to_beat + if is_exact { 1e-9 } else { -1e-9 } {
-                let refined = candidate.certify(space, &options.limits);
+                let refined = candidate.certify(space, &options.limits, &late);
                 best = best.into_iter().chain(refined).max_by(|a, b| a.proof.ratio().cmp(b.proof.ratio()));
             }
         }
+        let stop = options.limits.check().err().or(self.stop);
         if best.is_none() && stop.is_none() {
             let misfit = InputError::new("no tree that was tried can keep the model's promises");
             return Err(self.refusal.filter(|_| self.trees == 0).unwrap_or(misfit));

@@ -16,6 +16,7 @@ const AMOUNT_SEEDS: [u32; MAX_FREE] = [24, 6, 3];
 const OUTER_SEEDS: u32 = 4;
 const GOLDEN_SECTION: f64 = 0.618_033_988_749_895;
 
+#[derive(Clone)]
 pub(crate) struct Free {
     pub parameter: Parameter,
     pub range: (Real, Real),
@@ -23,6 +24,7 @@ pub(crate) struct Free {
     pub amount: Option<Amount>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Space {
     spec: ModelSpec,
     pub free: Vec<Free>,

@@ -63,6 +63,7 @@ impl Store {
     pub fn save(&self, label: &str, task: &Task, solved: &Solved) -> Result<Option<PathBuf>, InputError> {
         let Some(proof) = &solved.proof else { return Ok(None) };
         let path = self.path(label, task, if solved.stop.is_some() { "partial.json" } else { "json" });
+        let _writing = lowball_model::ExitGuard::hold();
         proof.certificate().write(&path)?;
         if solved.stop.is_none() {
             let record = Record {

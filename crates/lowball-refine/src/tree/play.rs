@@ -4,7 +4,7 @@
 //! reply. If it then lies in the imagined buffer, a real item that waits is imagined to push it out.
 
 use lowball_exact::{Ratio, Real};
-use lowball_model::{Board, InputError, Item, Model, Reply};
+use lowball_model::{Board, InputError, Item, Limits, Model, Reply};
 use lowball_proof::{Certificate, Decision, Proof, Strategy};
 
 use super::shape::{Branch, Move, Schedule, Shape, Var};
@@ -19,13 +19,17 @@ struct Play<'a> {
 
 impl Shape {
     /// The proof with these sizes and offline schedules, if it passes the checker. It claims all that it shows.
-    pub fn prove(&self, model: &Model, sizes: &[Real], witnesses: &[Schedule]) -> Option<Proof> {
+    pub fn prove(&self, model: &Model, sizes: &[Real], witnesses: &[Schedule], limits: &Limits) -> Option<Proof> {
         let play = Play { shape: self, sizes, witnesses, at: self.root() };
-        let proof = Certificate::from_strategy(model, Ratio::Finite(Real::ZERO), &play).ok()?.check().ok()?;
+        let proof = Certificate::from_strategy(model, Ratio::Finite(Real::ZERO), &play)
+            .ok()?
+            .check_within(limits)
+            .ok()?
+            .ok()?;
         let ratio = proof.ratio().clone();
         let mut certificate = proof.into_certificate();
         certificate.ratio = ratio;
-        certificate.check().ok()
+        certificate.check_within(limits).ok()?.ok()
     }
 }
 

@@ -18,6 +18,8 @@ const TOLERANCE: f64 = 1e-11;
 /// How far the LP solver's solutions may break a condition.
 const SOLVER_TOLERANCE: f64 = 1e-9;
 const MAX_SECONDS_PER_LP: f64 = 5.0;
+/// An LP this small is over too soon to need a thread that an interrupt can leave behind.
+const QUICK_CONSTRAINTS: usize = 300;
 /// Stands for an infinite ratio.
 const MAX_RATIO: f64 = 1e6;
 
@@ -113,8 +115,12 @@ impl Conditions {
         });
         let constraints = equations.chain(inequalities.map(|(_, form)| linear(form).geq(0))).chain(payoffs);
         let seconds = limits.time_left().map_or(MAX_SECONDS_PER_LP, |left| left.as_secs_f64().min(MAX_SECONDS_PER_LP));
-        let programme = variables.maximise(margin).using(good_lp::microlp).with_all(constraints);
-        let solution = programme.with_time_limit(seconds).solve().ok()?;
+        let constraints: Vec<_> = constraints.collect();
+        let is_quick = constraints.len() <= QUICK_CONSTRAINTS;
+        let solve = move || {
+            variables.maximise(margin).using(good_lp::microlp).with_all(constraints).with_time_limit(seconds).solve()
+        };
+        let solution = if is_quick { solve() } else { limits.wait_for(solve).ok()? }.ok()?;
         let point: Vec<f64> = sizes.iter().map(|size| solution.value(*size)).collect();
         let is_sound = matches!(solution.status(), SolutionStatus::Optimal)
             && point.iter().all(|value| value.is_finite())

@@ -4,6 +4,7 @@
 //! of them than sizes, so elimination leaves a polynomial in R, of which the exact ratio is a root.
 
 use lowball_exact::Real;
+use lowball_model::Limits;
 
 use super::climb::Summit;
 use super::conditions::Conditions;
@@ -66,9 +67,9 @@ impl Summit {
 }
 
 /// Proposals for the exact optimum: a ratio and the point at which it is reached.
-pub(crate) fn exact_points(summit: &Summit) -> impl Iterator<Item = (Real, Vec<Real>)> {
+pub(crate) fn exact_points(summit: &Summit, limits: &Limits) -> impl Iterator<Item = (Real, Vec<Real>)> {
     TIGHT.into_iter().filter_map(|slack| {
-        let system = Elimination::of(summit.rows_within(slack), summit.ratio, summit.point.len())?;
+        let system = Elimination::of(summit.rows_within(slack), summit.ratio, summit.point.len(), limits)?;
         let vanishing = system.leftovers.iter().flat_map(|row| row.0.values()).map(|entry| entry.numerator.clone());
         let ratio = vanishing.reduce(|a, b| a.gcd(&b))?.root_near(summit.ratio)?;
         let point = summit.point_at(&system, &ratio, slack)?;
@@ -77,18 +78,18 @@ pub(crate) fn exact_points(summit: &Summit) -> impl Iterator<Item = (Real, Vec<R
 }
 
 /// Points near the summit that keep the tight promises exactly, the simplest first.
-pub(crate) fn rounded_points(summit: &Summit) -> impl Iterator<Item = Vec<Real>> {
+pub(crate) fn rounded_points(summit: &Summit, limits: &Limits) -> impl Iterator<Item = Vec<Real>> {
     [1e-3, 1e-5, 1e-7, 1e-9].into_iter().filter_map(|tolerance| {
         let promises = summit.conditions.promises_within(&summit.point, TIGHT[0]);
-        summit.point_at(&Elimination::of(promises, summit.ratio, summit.point.len())?, &Real::ZERO, tolerance)
+        summit.point_at(&Elimination::of(promises, summit.ratio, summit.point.len(), limits)?, &Real::ZERO, tolerance)
     })
 }
 
 /// The point whose sizes are roots of small polynomials, if the digits of the summit suggest one.
-pub(crate) fn recognised_point(summit: &Summit) -> Option<Vec<Real>> {
+pub(crate) fn recognised_point(summit: &Summit, limits: &Limits) -> Option<Vec<Real>> {
     let promises = summit.conditions.promises_within(&summit.point, TIGHT[0]);
-    let system =
-        Elimination::of(promises, summit.ratio, summit.point.len()).filter(|_| summit.point.len() <= MAX_RECOGNISED)?;
+    let system = Elimination::of(promises, summit.ratio, summit.point.len(), limits)
+        .filter(|_| summit.point.len() <= MAX_RECOGNISED)?;
     let mut sizes: Vec<Real> =
         summit.point.iter().map(|x| algebraic_near(*x, 1e-5).next().unwrap_or_else(|| simple_near(*x, 1e-3))).collect();
     Real::unify(&mut sizes).ok()?;

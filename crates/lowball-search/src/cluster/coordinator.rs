@@ -73,7 +73,7 @@ impl<'a> Coordinator<'a> {
                     self.assign(solver);
                     return Ok(Some(verdict));
                 }
-                Err(Halt::Limit(Stop::Memory)) => {
+                Err(Halt::Limit(Stop::Memory)) if solver.options.limits.check().is_ok() => {
                     thinning.make_room(solver)?;
                     continue;
                 }

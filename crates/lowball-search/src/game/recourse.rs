@@ -26,7 +26,8 @@ impl Game {
         moves: usize,
         loose: &mut Vec<ItemIndex>,
     ) -> Score {
-        let mut best = self.best_placement(&mut position.0[..self.machines], loose);
+        let mut best =
+            self.best_placement(&mut position.0[..self.machines], loose, 0).expect("every kind of item fits a machine");
         for word in (first..position.0.len()).take_while(|_| moves > 0) {
             if position.0[word] == 0 {
                 continue;
@@ -45,19 +46,29 @@ impl Game {
         best
     }
 
-    fn best_placement(&self, loads: &mut [Amount], loose: &[ItemIndex]) -> Score {
-        let Some((item, rest)) = loose.split_first() else { return self.score(loads) };
+    /// The first item goes on a machine from `first` on. Of the placements that differ only by swapping equal items or
+    /// identical machines, the one that comes first in the order of machines is always tried.
+    fn best_placement(&self, loads: &mut [Amount], loose: &[ItemIndex], first: usize) -> Option<Score> {
+        let Some((item, rest)) = loose.split_first() else { return Some(self.score(loads)) };
         let kind = self.kind(*item);
         let mut best = None;
-        for machine in (0..self.machines).filter(|machine| kind.fits(*machine)) {
+        for machine in (first..self.machines).filter(|machine| kind.fits(*machine)) {
             if self.earlier_twin[machine].is_some_and(|twin| loads[twin] == loads[machine]) {
                 continue;
             }
             loads[machine] += kind.size;
-            let score = self.best_placement(loads, rest);
+            let score = self.best_placement(loads, rest, if rest.first() == Some(item) { machine } else { 0 });
             loads[machine] -= kind.size;
-            best = Some(best.map_or(score, |best| self.objective.better(best, score)));
+            best = best.into_iter().chain(score).reduce(|a, b| self.objective.better(a, b));
         }
-        best.expect("every kind of item fits a machine")
+        best
+    }
+
+    /// Roughly how many schedules [`Game::best_finish`] compares.
+    pub fn finishes(&self) -> u64 {
+        let machines = self.machines as u64;
+        let moves = machines * machines * self.items.len() as u64;
+        let placements = machines.saturating_pow(self.model.buffer() as u32);
+        placements.saturating_mul(moves.saturating_pow(self.model.rearrange() as u32))
     }
 }

@@ -4,11 +4,11 @@ use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
-use super::{Links, Offline};
-use crate::Stop;
+use super::{Links, Offline, VECTORS_PER_CHECK};
 use crate::bits::{self, Bits};
 use crate::game::{Amount, Game, Score};
 use crate::techniques::Technique;
+use crate::{Limits, Stop};
 
 pub(super) type Loads = SmallVec<[Amount; 12]>;
 
@@ -49,7 +49,7 @@ pub(super) fn load_caps(game: &Game) -> Vec<Amount> {
 }
 
 impl Layer {
-    pub(super) fn new(offline: &Offline, total: Amount) -> Result<Self, Stop> {
+    pub(super) fn new(offline: &Offline, total: Amount, limits: Option<&Limits>) -> Result<Self, Stop> {
         let Offline { game, caps, meter, .. } = offline;
         let mut loads = Vec::new();
         let mut index_of_rank = Vec::new();
@@ -58,7 +58,12 @@ impl Layer {
         if offline.shifts {
             loads.extend((0..=total.min(caps[1])).flat_map(|second| [total - second, second]));
         } else {
+            let mut tried = 0;
             let mut push = |vector: &[Amount]| {
+                tried += 1;
+                if tried % VECTORS_PER_CHECK == 0 {
+                    limits.map_or(Ok(()), Limits::check)?;
+                }
                 if game.can_keep_optimum(game.score(vector)) {
                     index_of_rank.extend(offline.ranker.rank(vector).map(|rank| (rank, index_of_rank.len() as u32)));
                     loads.extend_from_slice(vector);

@@ -1,7 +1,7 @@
 //! Tables of where one item leads from each vector of a layer, for any number of machines.
 
 use super::adjacency::Adjacency;
-use super::{Layer, Offline};
+use super::{Layer, Offline, VECTORS_PER_CHECK};
 use crate::Stop;
 use crate::game::Kind;
 
@@ -17,6 +17,9 @@ impl Links {
         let mut edges: Vec<(u32, u32)> = Vec::with_capacity(from.scores.len() * game.machines);
         let mut near = vec![0; game.machines];
         for source in 0..from.scores.len() {
+            if (source + 1) % VECTORS_PER_CHECK == 0 {
+                offline.limits.check()?;
+            }
             let loads = from.loads(source);
             let rank = offline.ranker.rank(loads).expect("a layer keeps the caps");
             for machine in (0..loads.len()).filter(|&i| kind.fits(i) && loads[i] + kind.size <= offline.caps[i]) {

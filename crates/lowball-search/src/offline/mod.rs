@@ -16,19 +16,24 @@ use smallvec::SmallVec;
 pub(crate) use self::image::Image;
 pub(crate) use self::layer::Layer;
 use self::links::Links;
-use crate::Stop;
 use crate::bits::{self, Bits};
 use crate::game::{Amount, Game, ItemIndex};
 use crate::meter::Meter;
 use crate::rank::Ranker;
 use crate::techniques::Technique;
+use crate::{Limits, Stop};
 
 /// A few vectors of one layer, by index.
 pub(crate) type Vectors = SmallVec<[u32; 4]>;
 
+/// The limits are looked at once in this many vectors.
+const VECTORS_PER_CHECK: usize = 4096;
+
 pub(crate) struct Offline<'a> {
     game: &'a Game,
     meter: &'a Meter,
+    /// What cuts short the building of a large passage.
+    pub limits: Limits,
     /// Whether every route is a shift.
     shifts: bool,
     caps: Vec<Amount>,
@@ -55,19 +60,36 @@ enum Route<'a> {
 }
 
 impl<'a> Offline<'a> {
-    pub fn new(game: &'a Game, meter: &'a Meter) -> Result<Self, InputError> {
+    pub fn new(game: &'a Game, meter: &'a Meter, limits: Limits) -> Result<Self, InputError> {
         let caps = layer::load_caps(game);
         let ranker = Ranker::new(&game.classes, &caps).ok_or_else(|| {
             InputError::new("the offline schedules on this grid are past the search's limit of 2^64 load vectors")
                 .with_help("use a coarser --grid, a lower --max-total or fewer machines")
         })?;
         let shifts = game.machines == 2 && game.techniques.uses(Technique::OfflineShifts);
-        Ok(Self { game, meter, shifts, caps, ranker, layers: (0..=game.max_total).map(|_| OnceLock::new()).collect() })
+        Ok(Self {
+            game,
+            meter,
+            limits,
+            shifts,
+            caps,
+            ranker,
+            layers: (0..=game.max_total).map(|_| OnceLock::new()).collect(),
+        })
     }
 
     #[inline]
     pub fn layer(&self, total: Amount) -> Result<&Layer, Stop> {
-        fill(&self.layers[usize::from(total)], || Layer::new(self, total), |layer| self.meter.add(layer.bytes()))
+        self.layer_within(total, None)
+    }
+
+    #[inline]
+    fn layer_within(&self, total: Amount, limits: Option<&Limits>) -> Result<&Layer, Stop> {
+        fill(
+            &self.layers[usize::from(total)],
+            || Layer::new(self, total, limits),
+            |layer| self.meter.add(layer.bytes()),
+        )
     }
 
     pub fn link_bytes(&self) -> usize {
@@ -85,7 +107,7 @@ impl<'a> Offline<'a> {
     #[inline]
     pub fn passage<'b>(&'b self, from: &'b Layer, item: ItemIndex) -> Result<Passage<'b>, Stop> {
         let kind = self.game.kind(item);
-        let to = self.layer(from.total + kind.size)?;
+        let to = self.layer_within(from.total + kind.size, Some(&self.limits))?;
         let route = match from.links.get(usize::from(item)) {
             None => Route::Shift { stays: kind.fits(0), rises: kind.fits(1).then_some(kind.size.into()) },
             Some(links) => {

@@ -4,23 +4,28 @@ use lowball_exact::Ratio;
 use lowball_proof::{Certificate, ItemId, Node, NodeId};
 use rustc_hash::FxHashMap;
 
-use crate::Stop;
 use crate::bits::Bits;
 use crate::game::{ItemIndex, Payoff, Position, Threshold};
 use crate::solver::{Depth, Solver};
+use crate::{Limits, Stop};
 
 /// About what a node costs here, and later in the checker.
 const BYTES_PER_NODE: usize = 500;
 
 type Bag = u32;
 
-/// When an extraction gives up. It always does at the memory limit.
+/// When an extraction gives up. It also does at the memory limit.
 #[derive(Clone, Copy)]
-pub(crate) enum Budget {
-    /// At this many nodes.
-    Nodes(usize),
-    /// At a limit on time or an interrupt, but not before this many nodes.
-    LimitsAfter(usize),
+pub(crate) struct Budget<'a> {
+    pub nodes: usize,
+    pub limits: &'a Limits,
+}
+
+impl<'a> Budget<'a> {
+    /// Any number of nodes.
+    pub fn until(limits: &'a Limits) -> Self {
+        Self { nodes: usize::MAX, limits }
+    }
 }
 
 /// The item to send in a state that is won but not by stopping, given how many items were sent before.
@@ -39,7 +44,7 @@ struct Extractor<'a, C> {
     solver: &'a Solver<'a>,
     payoff: Payoff,
     choose: C,
-    budget: Budget,
+    budget: Budget<'a>,
     /// Each item of the current play, with the reachable offline vectors before it.
     play: Vec<(ItemIndex, Bits)>,
     bags: FxHashMap<Box<[ItemIndex]>, Bag>,
@@ -85,10 +90,8 @@ impl<C: Choose> Extractor<'_, C> {
 
     fn push(&mut self, node: Node) -> Result<NodeId, Stop> {
         self.solver.meter.has_room(self.nodes.len() * BYTES_PER_NODE)?;
-        match self.budget {
-            Budget::Nodes(most) if self.nodes.len() >= most => return Err(Stop::Memory),
-            Budget::LimitsAfter(grace) if self.nodes.len() >= grace => self.solver.options.limits.check()?,
-            _ => {}
+        if self.nodes.len() >= self.budget.nodes {
+            return Err(Stop::Memory);
         }
         self.nodes.push(node);
         Ok(self.nodes.len() as NodeId - 1)
@@ -96,6 +99,7 @@ impl<C: Choose> Extractor<'_, C> {
 
     /// `best` is the member of `set` with the best score.
     fn node(&mut self, position: &Position, bag: Bag, set: &Bits, best: Option<usize>) -> Result<NodeId, Stop> {
+        self.budget.limits.check()?;
         let (game, offline) = (self.solver.game, &self.solver.offline);
         let layer = offline.layer(game.total(position))?;
         let pays = |best: &usize| game.payoff(game.online_score(position), layer.scores[*best]) >= Some(self.payoff);

@@ -6,20 +6,27 @@ mod shorten;
 
 use std::time::{Duration, Instant};
 
-use lowball_model::InputError;
-use lowball_proof::Certificate;
+use lowball_model::{ExitGuard, InputError};
+use lowball_proof::{Certificate, CheckError, Proof};
 
 use self::extract::{Budget, extract, stored_strategy};
 use self::flatten::flattest_strategy;
 use self::shorten::short_certificate;
-use crate::Stop;
 use crate::game::Threshold;
+use crate::run::Fault;
 use crate::solver::{Solver, Thinning, Win};
+use crate::{Limits, Stop};
 
 /// The work that the search for a short proof gets, beyond a share of what the value took.
 const SHORTENING_WORK: u64 = 400_000;
-/// The nodes that are written even after a limit has passed, which takes a second or two with their check.
-const GRACE_NODES: usize = 200_000;
+/// The least and the most time that writing down and checking the last win gets, even after a limit has passed.
+const GRACE: [Duration; 2] = [Duration::from_millis(800), Duration::from_secs(5)];
+/// Between those, the search's own time is divided by this.
+const GRACE_DIVISOR: u32 = 100;
+/// Enough memory for the certificate that the most grace allows.
+const GRACE_BYTES: usize = 256 << 20;
+const RESERVE_NODES: usize = 20_000;
+const RESERVE_GRACE: Duration = Duration::from_millis(200);
 /// From this many nodes, flattening a strategy takes about as long as writing and checking it whole.
 const LARGE_NODES: usize = 100_000;
 const FIRST_RESERVE: Duration = Duration::from_millis(500);
@@ -29,7 +36,7 @@ const FIRST_RESERVE: Duration = Duration::from_millis(500);
 pub(crate) struct Scribe {
     started: Instant,
     next_reserve: Duration,
-    reserve: Option<Certificate>,
+    reserve: Option<Proof>,
 }
 
 impl Scribe {
@@ -37,15 +44,21 @@ impl Scribe {
         Self { started: Instant::now(), next_reserve: Duration::ZERO, reserve: None }
     }
 
-    pub fn keep_in_reserve(&mut self, solver: &Solver, win: &Win) -> Result<(), InputError> {
+    pub fn keep_in_reserve(&mut self, solver: &Solver, win: &Win) -> Result<(), Fault> {
         let (ratio, strategy) = (solver.game.ratio(win.payoff)?, stored_strategy(solver, win.payoff));
-        self.reserve =
-            extract(solver, win.payoff, ratio, strategy, Budget::Nodes(GRACE_NODES / 10)).ok().or(self.reserve.take());
+        let limits = &solver.options.limits.clone().with_grace(RESERVE_GRACE);
+        let written = extract(solver, win.payoff, ratio, strategy, Budget { nodes: RESERVE_NODES, limits });
+        match check(written, limits) {
+            Ok(Ok(proof)) => self.reserve = Some(proof),
+            Ok(Err(bug @ Fault::Bug(_))) => return Err(bug),
+            // The earlier reserve stands.
+            Ok(Err(Fault::Grid(_))) | Err(_) => {}
+        }
         Ok(())
     }
 
     /// Keeps a win at doubling times, which keeps the share of that in the search small.
-    pub fn consider(&mut self, solver: &Solver, win: &Win) -> Result<(), InputError> {
+    pub fn consider(&mut self, solver: &Solver, win: &Win) -> Result<(), Fault> {
         if self.started.elapsed() < self.next_reserve {
             return Ok(());
         }
@@ -53,43 +66,75 @@ impl Scribe {
         self.keep_in_reserve(solver, win)
     }
 
-    pub fn into_reserve(self) -> Option<Certificate> {
+    pub fn into_reserve(self) -> Option<Proof> {
         self.reserve
     }
 
-    /// The certificate of the win, or else the reserve, and then `stop` says why.
-    pub fn write_down(
-        self,
-        solver: &mut Solver,
-        win: &Win,
-        stop: &mut Option<Stop>,
-    ) -> Result<Option<Certificate>, InputError> {
-        let ratio = solver.game.ratio(win.payoff)?;
-        let follow = |solver: &Solver, budget| {
-            extract(solver, win.payoff, ratio.clone(), stored_strategy(solver, win.payoff), budget)
-        };
-        let whole = Budget::LimitsAfter(GRACE_NODES);
-        free_half(solver);
-        if stop.is_none() && solver.options.shorten {
-            let allowance = SHORTENING_WORK + solver.work() / if solver.options.target.is_some() { 8 } else { 2 };
-            solver.set_threshold(Threshold::at_least(win.payoff));
-            if let Some(short) = short_certificate(solver, &ratio, win.depth, allowance) {
-                return Ok(Some(short));
-            }
-            free_half(solver);
-            let flattened = || extract(solver, win.payoff, ratio.clone(), flattest_strategy(solver), whole);
-            match follow(solver, Budget::Nodes(LARGE_NODES)).or_else(|_| flattened()) {
-                // Flattening may have filled the table. The wins that it found stay.
-                Err(Stop::Memory) => Thinning::drop_all_but_wins(solver),
-                written => return Ok(self.or_reserve(written, stop)),
+    /// The proof of the win, or else the reserve, and then `stop` says why.
+    pub fn write_down(self, mut solver: Solver, win: &Win, stop: &mut Option<Stop>) -> Result<Option<Proof>, Fault> {
+        let _best_result = ExitGuard::hold();
+        let (written, late) = self.certificate(&mut solver, win, stop.is_none())?;
+        if solver.options.limits.check().is_err() && solver.meter.used() > GRACE_BYTES {
+            solver.drop_in_background();
+        } else {
+            drop(solver);
+        }
+        match check(written, &late) {
+            Ok(verdict) => verdict.map(Some),
+            Err(limit) => {
+                *stop = stop.or(Some(limit));
+                Ok(self.reserve)
             }
         }
-        Ok(self.or_reserve(follow(solver, whole), stop))
     }
 
-    fn or_reserve(self, written: Result<Certificate, Stop>, stop: &mut Option<Stop>) -> Option<Certificate> {
-        written.inspect_err(|limit| *stop = stop.or(Some(*limit))).ok().or(self.reserve)
+    /// The certificate of the win, and the limits for its check.
+    fn certificate(
+        &self,
+        solver: &mut Solver,
+        win: &Win,
+        is_best: bool,
+    ) -> Result<(Result<Certificate, Stop>, Limits), InputError> {
+        let (ratio, options) = (solver.game.ratio(win.payoff)?, solver.options);
+        let grace = (self.started.elapsed() / GRACE_DIVISOR).clamp(GRACE[0], GRACE[1]);
+        let start_grace = |solver: &mut Solver| {
+            solver.offline.limits = options.limits.clone().with_grace(grace);
+            solver.offline.limits.clone()
+        };
+        let follow = |solver: &Solver, budget: Budget| {
+            extract(solver, win.payoff, ratio.clone(), stored_strategy(solver, win.payoff), budget)
+        };
+        if options.limits.check().is_ok() || solver.meter.has_room(GRACE_BYTES).is_err() {
+            free_half(solver);
+        }
+        if is_best && options.shorten {
+            let allowance = SHORTENING_WORK + solver.work() / if options.target.is_some() { 8 } else { 2 };
+            solver.set_threshold(Threshold::at_least(win.payoff));
+            if let Some(short) = short_certificate(solver, &ratio, win.depth, allowance) {
+                return Ok((Ok(short), start_grace(solver)));
+            }
+            free_half(solver);
+            let late = start_grace(solver);
+            let flattened =
+                || extract(solver, win.payoff, ratio.clone(), flattest_strategy(solver), Budget::until(&late));
+            match follow(solver, Budget { nodes: LARGE_NODES, limits: &late }).or_else(|_| flattened()) {
+                // Flattening may have filled the table. The wins that it found stay.
+                Err(Stop::Memory) => Thinning::drop_all_but_wins(solver),
+                written => return Ok((written, late)),
+            }
+        }
+        let late = start_grace(solver);
+        Ok((follow(solver, Budget::until(&late)), late))
     }
+}
+
+fn check(written: Result<Certificate, Stop>, limits: &Limits) -> Result<Result<Proof, Fault>, Stop> {
+    Ok(written?.check_within(limits)?.map_err(|error| match error {
+        CheckError::Malformed(error) => Fault::Grid(error),
+        rejected => Fault::Bug(InputError::new(format!(
+            "the search's strategy fails the checker, which is a bug in lowball: {rejected}"
+        ))),
+    }))
 }
 
 /// Leaves at least half of the memory to the certificate, if the wins allow that.

@@ -24,7 +24,7 @@ pub(crate) fn short_certificate(
 ) -> Option<Certificate> {
     let payoff = solver.threshold().payoff;
     let start = solver.start().ok()?;
-    let (root, budget) = (solver.node_for(&start.position), Budget::LimitsAfter(0));
+    let (root, budget) = (solver.node_for(&start.position), Budget::until(&solver.options.limits));
     let mut worker = Worker::alone(solver);
     worker.allowance = allowance;
     let mut depth = 1;

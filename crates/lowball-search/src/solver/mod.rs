@@ -103,7 +103,7 @@ impl<'a> Solver<'a> {
             game,
             options,
             meter,
-            offline: Offline::new(game, meter)?,
+            offline: Offline::new(game, meter, options.limits.clone())?,
             parallel,
             threshold,
             overflow: expansion::overflow_loads(game, threshold),
@@ -151,7 +151,8 @@ impl<'a> Solver<'a> {
         loop {
             match self.attempt(&state.position, &state.set, UNLIMITED, pause) {
                 Ok(verdict) => return Ok(Some(verdict)),
-                Err(Halt::Limit(Stop::Memory)) => thinning.make_room(self)?,
+                // Thinning cannot take back a stop that is meant for the whole process.
+                Err(Halt::Limit(Stop::Memory)) if self.options.limits.check().is_ok() => thinning.make_room(self)?,
                 Err(Halt::Limit(stop)) => return Err(stop),
                 Err(_) => return Ok(None),
             }

@@ -1,5 +1,7 @@
 //! Changes to the table between searches: a new threshold, or less memory.
 
+use lowball_model::ExitGuard;
+
 use super::{FIRST_NODE, Node, Solver, expansion};
 use crate::Stop;
 use crate::game::Threshold;
@@ -32,6 +34,12 @@ impl Solver<'_> {
     /// Thins the table if it is full.
     pub fn keep_within_memory(&mut self) -> Result<(), Stop> {
         self.meter.has_room(0).or_else(|_| Thinning::default().make_room(self))
+    }
+
+    /// Leaves the nodes to another thread to free, which takes seconds for millions of them.
+    pub fn drop_in_background(self) {
+        let nodes = self.nodes;
+        drop(std::thread::Builder::new().spawn(move || drop(nodes)));
     }
 
     /// Changes every node, and counts the memory that this frees.
@@ -95,6 +103,8 @@ impl Thinning {
     }
 
     pub fn make_room(&mut self, solver: &mut Solver) -> Result<(), Stop> {
+        // This is slow for a large table, which a forced exit would leave unsaved.
+        let _thinning = ExitGuard::hold();
         let (game, meter) = (solver.game, solver.meter);
         solver.drop_losses(|_| false);
         solver.rebuild();

@@ -10,6 +10,8 @@ use crate::bits::Bits;
 
 /// The limits are looked at once in this many steps.
 const STEPS_PER_CHECK: u64 = 32;
+/// Comparing this many ways to finish counts as one more step.
+const FINISHES_PER_STEP: u64 = 4096;
 
 /// Why a worker left a state without a verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +45,7 @@ pub(crate) struct Worker<'a> {
     lasting: usize,
     overtakings_seen: u64,
     steps: u64,
+    steps_per_tick: u64,
     expanded: u64,
     reported: u64,
     /// Roughly the words of sets that the worker has handled: a measure of time that is the same on every run.
@@ -70,6 +73,7 @@ impl<'a> Worker<'a> {
             lasting: 0,
             overtakings_seen: 0,
             steps: 0,
+            steps_per_tick: STEPS_PER_CHECK.min(1 + solver.game.finishes() / FINISHES_PER_STEP),
             expanded: 0,
             reported: 0,
             work: 0,
@@ -79,7 +83,7 @@ impl<'a> Worker<'a> {
 
     #[inline]
     pub fn tick(&mut self) -> Result<(), Halt> {
-        self.spend(1)
+        self.spend(self.steps_per_tick)
     }
 
     #[inline]

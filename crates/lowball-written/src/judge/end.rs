@@ -35,7 +35,7 @@ impl Judge<'_> {
             self.check_total(state, grade, &total)?;
         }
         let objective = self.model.objective();
-        let schedules = Schedules { model: self.model, speeds: &self.rules.speeds };
+        let schedules = Schedules { model: self.model, speeds: &self.rules.speeds, limits: self.limits };
         let online = schedules.online(&state.position)?;
         let mut offline = match self.optima.entry((state.position.items.clone(), state.position.fluid.clone())) {
             Entry::Occupied(known) => known.get().clone(),

@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use lowball_exact::{Error, Expr, Real};
 use lowball_model::input::Place;
-use lowball_model::{Grade, InputError, Model};
+use lowball_model::{Grade, InputError, Limits, Model};
 
 use self::end::Weakest;
 use self::position::{Event, Piece, Position};
@@ -23,8 +23,8 @@ use self::rules::Rules;
 pub(crate) use self::rules::check_structure;
 use crate::region::{Point, Region};
 use crate::script::{Action, Block, Step};
-use crate::symbolic::{Condition, Lowering, Term};
-use crate::{Bound, Family, Fault, JudgeError, KeepGoing, Leaf};
+use crate::symbolic::{Condition, Constants, Lowering, Term};
+use crate::{Bound, Family, Fault, JudgeError, Leaf};
 
 const MAX_REPEATS: i64 = 1000;
 /// Bounds time and memory. A position counts once for each item in it and each move still ahead.
@@ -82,8 +82,8 @@ pub(crate) struct Judge<'a> {
     model: &'a Model,
     rules: Rules,
     goal: Goal,
-    keep_going: KeepGoing<'a>,
-    field: Real,
+    limits: &'a Limits,
+    constants: &'a Constants,
     regions: usize,
     faults: Vec<(Point, Fault)>,
     weakest: Option<Weakest>,
@@ -93,9 +93,9 @@ pub(crate) struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     /// `model` is the family's model at any value of the parameters. Only what they cannot change is read from it.
-    pub fn new(model: &'a Model, goal: Goal, keep_going: KeepGoing<'a>) -> Self {
-        let (rules, field, optima) = Default::default();
-        Self { model, rules, goal, keep_going, field, regions: 0, faults: Vec::new(), weakest: None, optima }
+    pub fn new(model: &'a Model, goal: Goal, constants: &'a Constants, limits: &'a Limits) -> Self {
+        let (rules, optima) = Default::default();
+        Self { model, rules, goal, limits, constants, regions: 0, faults: Vec::new(), weakest: None, optima }
     }
 
     pub fn run<R: Region>(
@@ -116,7 +116,7 @@ impl<'a> Judge<'a> {
         };
         let (mut seen, mut work) = (BTreeSet::new(), 0);
         while let Some(mut state) = open.pop().filter(|_| self.goal == Goal::EveryFault || self.faults.is_empty()) {
-            JudgeError::unless(self.keep_going)?;
+            self.limits.check()?;
             work += 1 + state.events.len() + state.todo.len() + state.position.names.len();
             if work > MAX_WORK {
                 return Err(JudgeError::past_limit(MAX_WORK, "moves in all its positions"));
@@ -200,7 +200,7 @@ impl<'a> Judge<'a> {
         lower: impl FnOnce(&mut Lowering) -> Result<T, InputError>,
     ) -> Result<T, Halt> {
         let lookup = |name: &str| state.position.value(name);
-        let mut lowering = Lowering::new(&lookup, &mut self.field);
+        let mut lowering = Lowering::new(&lookup, self.constants);
         let lowered = lower(&mut lowering)?;
         for undefined in lowering.undefined {
             self.forbid(state, &undefined.when, "undefined", |_| Ok(undefined.reason))?;

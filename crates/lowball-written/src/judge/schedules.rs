@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use lowball_exact::Real;
-use lowball_model::{Grade, InputError, Item, Model, Objective};
+use lowball_model::{Grade, InputError, Item, Limits, Model, Objective};
 use lowball_offline::OfflineError;
 
 use super::position::{Piece, Position, fitting};
@@ -22,6 +22,7 @@ type Loads = Vec<Term>;
 pub(super) struct Schedules<'a> {
     pub model: &'a Model,
     pub speeds: &'a [Term],
+    pub limits: &'a Limits,
 }
 
 impl Schedules<'_> {
@@ -62,10 +63,13 @@ impl Schedules<'_> {
         let known = |piece: &Piece| Some(Item { size: piece.size.constant()?.clone(), grade: piece.grade });
         let items = pieces.iter().map(known).collect::<Option<Vec<Item>>>();
         if let Some(items) = items.filter(|_| poured.is_empty() && self.speeds.iter().all(|s| s.constant().is_some())) {
-            return match lowball_offline::optimum(self.model, &items) {
+            return match lowball_offline::optimum_within(self.model, &items, self.limits) {
                 Ok(schedule) => Ok(schedule.score.into()),
                 Err(OfflineError::Input(error)) => Err(error.into()),
-                Err(error) => Err(JudgeError::Undecided(error.to_string())),
+                Err(error) => {
+                    self.limits.check()?;
+                    Err(JudgeError::Undecided(error.to_string()))
+                }
             };
         }
         let schedules = self.spread(vec![Term::default(); self.speeds.len()], pieces.iter())?;
@@ -75,6 +79,7 @@ impl Schedules<'_> {
     }
 
     fn best(&self, scores: impl Iterator<Item = Result<Term, JudgeError>>) -> Result<Term, JudgeError> {
+        let scores = scores.map(|score| self.limits.check().map_err(JudgeError::from).and(score));
         let scores = scores.collect::<Result<Vec<Term>, _>>()?;
         Ok(if self.model.objective().minimises() { Term::least(scores) } else { Term::greatest(scores) })
     }
@@ -93,6 +98,7 @@ impl Schedules<'_> {
                     |i: &usize| (self.grade(*i), &self.speeds[*i]) == (self.grade(machine), &self.speeds[machine]);
                 let twins: Vec<usize> = (0..self.speeds.len()).filter(twin).collect();
                 for mut loads in reached.iter().cloned() {
+                    self.limits.check()?;
                     loads[machine] = &loads[machine] + &item.size;
                     let mut sorted: Loads = twins.iter().map(|&i| loads[i].clone()).collect();
                     sorted.sort();

@@ -4,12 +4,12 @@
 //! algorithm may split its streams.
 
 use lowball_exact::{Ratio, Real};
-use lowball_model::InputError;
+use lowball_model::{InputError, Limits};
 
 use super::polytope::{Polytope, affine_at};
 use super::{Point, Region, Scores};
-use crate::symbolic::{Atom, Condition, Term};
-use crate::{JudgeError, KeepGoing};
+use crate::JudgeError;
+use crate::symbolic::{Atom, Condition, Constants, Term};
 
 const MAX_CELLS: usize = 20_000;
 /// The vertices of a cell may double with each unknown.
@@ -19,15 +19,16 @@ const MAX_UNKNOWNS: usize = 8;
 pub(crate) struct Cells<'a> {
     cells: Vec<Polytope>,
     unknowns: usize,
-    keep_going: KeepGoing<'a>,
+    constants: &'a Constants,
+    limits: &'a Limits,
 }
 
 /// Cells, each with the affine form that a term has on it.
 type Pieces = Vec<(Polytope, Term)>;
 
 impl<'a> Cells<'a> {
-    pub fn new(keep_going: KeepGoing<'a>) -> Self {
-        Self { cells: vec![Polytope::origin()], unknowns: 0, keep_going }
+    pub fn new(constants: &'a Constants, limits: &'a Limits) -> Self {
+        Self { cells: vec![Polytope::origin()], unknowns: 0, constants, limits }
     }
 
     fn each<A, B>(
@@ -37,7 +38,7 @@ impl<'a> Cells<'a> {
     ) -> Result<Vec<B>, JudgeError> {
         let mut parts = Vec::new();
         for one in all {
-            JudgeError::unless(self.keep_going)?;
+            self.limits.check()?;
             parts.extend(split(one)?);
             if parts.len() > MAX_CELLS {
                 return Err(JudgeError::past_limit(MAX_CELLS, "linear pieces in one play"));
@@ -81,7 +82,7 @@ impl<'a> Cells<'a> {
         let of_constant = |cell, term, apply: &dyn Fn(Real) -> Result<Real, lowball_exact::Error>| {
             self.each(self.pieces(cell, term)?, |(cell, affine)| {
                 let value = apply(fixed(&cell, &affine).ok_or_else(not_linear)?)?;
-                Ok(vec![(cell, value.into())])
+                Ok(vec![(cell, self.constants.admit(value)?.into())])
             })
         };
         match atom {

@@ -4,19 +4,18 @@ use std::io::{BufRead, BufReader, ErrorKind, Write};
 use std::process::{Child, Command, Stdio};
 
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::time::Duration;
 
 use lowball_exact::Real;
+use lowball_model::{ExitGuard, Limits};
 
 use super::smt_value;
 
-use crate::{JudgeError, KeepGoing};
+use crate::JudgeError;
 
 /// nlsat is complete, but its time depends much on the form of a question and on the order of its variables. So each
 /// question is tried in rounds of these many milliseconds per form, in a new order each round.
 const ROUNDS_MS: [u32; 5] = [500, 1000, 2000, 8000, 30_000];
 
-const POLL: Duration = Duration::from_millis(50);
 /// Follows each answer, so that its end is known whatever it is.
 const END: &str = "end-of-answer";
 
@@ -26,11 +25,11 @@ pub(crate) struct Solver<'a> {
     lines: Receiver<String>,
     /// The script whose model the process holds.
     satisfied: Option<String>,
-    keep_going: KeepGoing<'a>,
+    limits: &'a Limits,
 }
 
 impl<'a> Solver<'a> {
-    pub fn start(keep_going: KeepGoing<'a>) -> Result<Self, JudgeError> {
+    pub fn start(limits: &'a Limits) -> Result<Self, JudgeError> {
         let mut command = Command::new("z3");
         command.args(["-in", "-smt2"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
         let mut process = command.spawn().map_err(|error| match error.kind() {
@@ -45,15 +44,17 @@ impl<'a> Solver<'a> {
                 BufReader::new(output).lines().map_while(Result::ok).try_for_each(|l| read.send(l))
             });
         }
-        Ok(Self { process, questions, lines, satisfied: None, keep_going })
+        Ok(Self { process, questions, lines, satisfied: None, limits })
     }
 
     fn ask(&mut self, question: &str) -> Result<String, JudgeError> {
+        // An idle z3 ends with its input, but a busy one would outlive a forced exit.
+        let _busy = ExitGuard::hold();
         let _ = self.questions.send(format!("{question}\n(echo \"{END}\")\n"));
         let mut answer = String::new();
         loop {
-            JudgeError::unless(self.keep_going)?;
-            match self.lines.recv_timeout(POLL) {
+            self.limits.check()?;
+            match self.lines.recv_timeout(Limits::POLL) {
                 Ok(line) if line.trim().trim_matches('"') == END => return Ok(answer.trim().to_owned()),
                 Ok(line) => answer += &(line + " "),
                 Err(RecvTimeoutError::Timeout) => {}

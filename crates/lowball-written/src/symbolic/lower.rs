@@ -3,7 +3,7 @@
 use lowball_exact::{Error, Expr, Function, Operator, Real};
 use lowball_model::InputError;
 
-use super::{Atom, Condition, Term};
+use super::{Atom, Condition, Constants, Term};
 
 const MAX_ATOMS: usize = 2000;
 /// The greatest numerator or denominator of the exponent of an unknown number.
@@ -17,8 +17,7 @@ pub(crate) struct Undefined {
 
 pub(crate) struct Lowering<'a> {
     lookup: &'a dyn Fn(&str) -> Option<Term>,
-    /// A number in the field of all the constants so far, which keeps that field within the limit on its degree.
-    field: &'a mut Real,
+    constants: &'a Constants,
     /// The conditions under which the part at hand is evaluated at all.
     guards: Vec<Condition>,
     /// A term means nothing until each of these, in order, is known not to happen.
@@ -26,13 +25,13 @@ pub(crate) struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(lookup: &'a dyn Fn(&str) -> Option<Term>, field: &'a mut Real) -> Self {
-        Self { lookup, field, guards: Vec::new(), undefined: Vec::new() }
+    pub fn new(lookup: &'a dyn Fn(&str) -> Option<Term>, constants: &'a Constants) -> Self {
+        Self { lookup, constants, guards: Vec::new(), undefined: Vec::new() }
     }
 
     pub fn term(&mut self, expr: &Expr) -> Result<Term, InputError> {
         let term = match expr.eval_with(&|name| (self.lookup)(name)?.constant().cloned()) {
-            Ok(value) => self.constant(value)?,
+            Ok(value) => self.constants.admit(value)?.into(),
             Err(Error::UnknownName(_)) => self.symbolic(expr)?,
             Err(error @ (Error::DivisionByZero | Error::Undefined(_))) => {
                 self.fails_when(Condition::TRUE, format!("{expr} is undefined: {error}"));
@@ -60,15 +59,6 @@ impl<'a> Lowering<'a> {
             }
             number => Condition::equal(&self.term(number)?, &Term::default()).negated(),
         })
-    }
-
-    fn constant(&mut self, mut value: Real) -> Result<Term, InputError> {
-        if self.field.is_rational() {
-            *self.field = value.clone();
-        } else if !value.is_rational() {
-            Real::unify([&mut *self.field, &mut value])?;
-        }
-        Ok(value.into())
     }
 
     fn symbolic(&mut self, expr: &Expr) -> Result<Term, InputError> {

@@ -121,7 +121,11 @@ impl Term {
 
     /// The value when the unknowns have these values.
     pub fn at(&self, point: &[Real]) -> Result<Real, Error> {
-        self.parts.iter().try_fold(self.offset.clone(), |sum, (atom, factor)| Ok(sum + atom.at(point)? * factor))
+        self.parts.iter().try_fold(self.offset.clone(), |mut sum, (atom, factor)| {
+            let mut value = atom.at(point)?;
+            Real::unify([&mut sum, &mut value])?;
+            Ok(sum + value * factor)
+        })
     }
 
     /// Whether the term, written out, has fewer atoms than the budget, which it spends.

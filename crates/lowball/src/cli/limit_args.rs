@@ -3,12 +3,12 @@
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use clap::Args;
+use clap::{ArgMatches, Args};
 use lowball_search::Limits;
 use serde::{Deserialize, Serialize};
 
-use super::STACK_BYTES;
-use super::output::{Failure, Status};
+use super::output::Failure;
+use super::{address_space, watchdog};
 
 const LEAST_MEMORY: f64 = (16u64 << 20) as f64;
 
@@ -27,32 +27,36 @@ pub struct LimitArgs {
 }
 
 impl LimitArgs {
-    /// Sizes rayon's global pool, starts the clock and makes Ctrl-C and SIGTERM cancel. Later calls share those.
+    /// Sizes rayon's global pool, once, and returns the limits of the process.
     pub fn start(&self) -> Result<Limits, Failure> {
-        static STARTED: OnceLock<Result<Limits, Failure>> = OnceLock::new();
-        STARTED.get_or_init(|| self.start_once()).clone()
+        static STARTED: OnceLock<Result<(), Failure>> = OnceLock::new();
+        STARTED.get_or_init(|| self.start_threads()).clone().map(|()| watchdog::limits())
     }
 
-    fn start_once(&self) -> Result<Limits, Failure> {
+    fn start_threads(&self) -> Result<(), Failure> {
+        let by_rayon =
+            std::env::var("RAYON_NUM_THREADS").ok().and_then(|count| count.parse().ok()).filter(|count| *count > 0);
+        let cores = by_rayon.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+        let threads = self.threads.map_or(cores, usize::from).min(address_space::max_workers());
         rayon::ThreadPoolBuilder::new()
-            .num_threads(self.threads.map_or(0, usize::from))
-            .stack_size(STACK_BYTES / 8)
+            .num_threads(threads)
+            .stack_size(address_space::worker_stack(threads))
             .build_global()
-            .map_err(|error| Failure::limit(format!("cannot start the threads: {error}")))?;
-        let limits = self.time_limit.into_iter().fold(Limits::default(), Limits::with_time);
-        let limits = self.memory_limit.into_iter().fold(limits, Limits::with_memory);
-        let shared = limits.clone();
-        let mut signals = 0;
-        // Without a handler Ctrl-C still ends the process, only with no partial result.
-        let _ = ctrlc::set_handler(move || {
-            signals += 1;
-            shared.cancel();
-            if signals > 2 {
-                std::process::exit(Status::Stopped as i32);
-            }
-        });
-        Ok(limits)
+            .map_err(|error| Failure::limit(format!("cannot start the threads: {error}")))
     }
+}
+
+/// The limits among the flags of any command. They are read here so that they also hold while it reads its input.
+pub fn stated_limits(arguments: &ArgMatches) -> Limits {
+    let flags = arguments.subcommand().map_or(arguments, |(_, flags)| flags);
+    let mut limits = Limits::default();
+    if let Ok(Some(time)) = flags.try_get_one::<Duration>("time_limit") {
+        limits = limits.with_time(*time);
+    }
+    if let Ok(Some(bytes)) = flags.try_get_one::<usize>("memory_limit") {
+        limits = limits.with_memory((*bytes).min(address_space::limit() / 3 * 2));
+    }
+    limits
 }
 
 /// Splits `1.5 GiB` into a positive number and a lower-case unit.

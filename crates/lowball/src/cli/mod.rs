@@ -1,5 +1,6 @@
 //! Parses the command line and turns each command's answer into output and an exit code.
 
+mod address_space;
 mod algorithms;
 mod allocator;
 mod audit;
@@ -11,16 +12,15 @@ mod output;
 mod progress;
 mod refine;
 mod report;
+mod signals;
+mod watchdog;
 
 use std::process::ExitCode;
 use std::thread::{Scope, ScopedJoinHandle};
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::output::{Answer, Failure};
-
-/// Strategies are walked recursively, and a play can have thousands of items.
-const STACK_BYTES: usize = 256 << 20;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -74,17 +74,23 @@ fn spawn_with_stack<'scope, T: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,
     run: impl FnOnce() -> T + Send + 'scope,
 ) -> Result<ScopedJoinHandle<'scope, T>, Failure> {
-    let spawned = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run);
+    let spawned = std::thread::Builder::new().stack_size(address_space::command_stack()).spawn_scoped(scope, run);
     spawned.map_err(|error| Failure::limit(format!("cannot start a thread: {error}")))
 }
 
 pub fn main() -> ExitCode {
-    allocator::return_large_blocks();
-    let Cli { command, json } = Cli::parse();
+    allocator::prepare();
+    let arguments = Cli::command().get_matches();
+    let Cli { command, json } = Cli::from_arg_matches(&arguments).unwrap_or_else(|error| error.exit());
+    if let Err(failure) = watchdog::start(limit_args::stated_limits(&arguments), json) {
+        return output::finish(Err(failure), json);
+    }
     let run = || {
-        std::thread::scope(|scope| {
+        let result = std::thread::scope(|scope| {
             spawn_with_stack(scope, || command.run())?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
+        });
+        watchdog::stand_down();
+        result
     };
     cluster::launch(run, |result| output::finish(result, json)).unwrap_or(ExitCode::SUCCESS)
 }

@@ -72,7 +72,7 @@ impl AttackArgs {
         let (mut answer, play) = match &self.items {
             Some(items) => {
                 let items = model.parse_items(items).map_err(|error| error.about("--items"))?;
-                let play = Play::new(&model, player.as_mut(), &items)?;
+                let play = Play::within(&model, player.as_mut(), &items, &limits)?;
                 let text = format!("Ratio {} on these items.\n", lower_bound_text(&play.ratio));
                 (Answer { text, json: trace::json(&play), status: Status::Done }, Some(play))
             }
@@ -109,7 +109,7 @@ impl AttackArgs {
         }
         let model = spec.model()?;
         let player: Box<dyn Player> = match (&self.command, bound) {
-            (Some(command), _) => Box::new(Program::start(command, &model, self.reply_timeout)?),
+            (Some(command), _) => Box::new(Program::start(command, &model, self.reply_timeout)?.within(limits)),
             (_, Some(UpperBound::Table(table))) if *table.model() == model => table,
             (_, Some(UpperBound::Table(table))) => {
                 let error = InputError::new(format!("{} is an algorithm for {}", path.display(), table.model()));

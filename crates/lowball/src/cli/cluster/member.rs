@@ -4,12 +4,13 @@ use std::sync::mpsc::{Receiver, channel};
 
 use lowball_exact::Real;
 use lowball_model::Model;
-use lowball_search::{Limits, Options, assist};
+use lowball_search::{Options, assist};
 use serde::{Deserialize, Serialize};
 
 use super::Hub;
 use crate::cli::limit_args::LimitArgs;
 use crate::cli::output::note;
+use crate::cli::watchdog;
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Job {
@@ -29,7 +30,8 @@ const TRANSPORT_BYTES: usize = 8 << 20;
 
 /// The memory for one rank's work, out of what the user gave or else its share of its machine's.
 pub(super) fn rank_memory(flags: &LimitArgs, neighbours: usize) -> usize {
-    flags.memory_limit.unwrap_or_else(|| Limits::default().memory() / neighbours).saturating_sub(TRANSPORT_BYTES)
+    let sharers = if flags.memory_limit.is_some() { 1 } else { neighbours };
+    (watchdog::limits().memory() / sharers).saturating_sub(TRANSPORT_BYTES)
 }
 
 /// Returns once the inbox is closed, or earlier if this rank cannot do its job.

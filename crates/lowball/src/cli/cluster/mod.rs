@@ -37,9 +37,13 @@ fn take_hub() -> Option<Hub> {
 }
 
 fn launched_as_several_ranks() -> bool {
-    let stated = SIZE_VARIABLES.iter().find_map(|name| std::env::var(name).ok()?.parse::<usize>().ok());
-    // PMIx, which Slurm's srun uses, does not say how many ranks there are.
-    stated.map_or(cfg!(feature = "mpi") && std::env::var_os("PMIX_RANK").is_some(), |ranks| ranks > 1)
+    let number = |name: &str| std::env::var(name).ok()?.parse::<usize>().ok();
+    if let Some(ranks) = SIZE_VARIABLES.into_iter().find_map(number) {
+        return ranks > 1;
+    }
+    // PMIx, which Slurm's srun uses, does not say how many ranks there are. MPI can ask it, and Slurm says so itself.
+    let tasks = number("SLURM_STEP_NUM_TASKS").or_else(|| number("SLURM_NTASKS"));
+    number("PMIX_RANK").is_some_and(|rank| cfg!(feature = "mpi") || rank > 0 || tasks.is_some_and(|tasks| tasks > 1))
 }
 
 /// Runs the command, and `finish` on its result. On the other ranks of an MPI job it serves rank 0 instead, and
@@ -52,8 +56,10 @@ pub fn launch<T>(
         return Some(finish(command()));
     }
     #[cfg(feature = "mpi")]
-    if let Some(universe) = transport::start() {
-        return transport::run(&universe, command).map(finish);
+    match transport::start() {
+        Some(Ok(universe)) => return transport::run(&universe, command).map(finish),
+        Some(Err(refusal)) => return Some(finish(Err(refusal.into()))),
+        None => {}
     }
     let refusal = InputError::new("this lowball cannot use MPI, so every rank would repeat the same work");
     Some(finish(Err(refusal.with_help("build it with `cargo install --path crates/lowball --features mpi`").into())))

@@ -6,20 +6,27 @@ use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
 use std::thread::Scope;
 use std::time::Duration;
 
+use lowball_model::InputError;
+use mpi::Threading;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
 
 use super::{HUB, Hub, member, take_hub};
 use crate::cli::output::{Answer, Failure};
-use crate::cli::spawn_with_stack;
+use crate::cli::{spawn_with_stack, watchdog};
 
 /// The time between two looks for messages. A blocking MPI call would keep a core busy instead, and in a virtual
 /// machine each look can cost the search 50 µs.
 const NAP: Duration = Duration::from_millis(2);
 
-pub fn start() -> Option<Universe> {
-    mpi::initialize_with_threading(mpi::Threading::Funneled).map(|(universe, _)| universe)
+pub fn start() -> Option<Result<Universe, InputError>> {
+    let (universe, granted) = mpi::initialize_with_threading(Threading::Funneled)?;
+    if granted == Threading::Single {
+        let refusal = InputError::new("this MPI library does not allow a process to have several threads");
+        return Some(Err(refusal.with_help("use one that grants MPI_THREAD_FUNNELED, or run without a launcher")));
+    }
+    Some(Ok(universe))
 }
 
 /// The command's result on rank 0.
@@ -33,6 +40,8 @@ pub fn run(
         if world.rank() == 0 {
             return Some(lead(&world, scope, neighbours, command));
         }
+        // Rank 0 may need long to save its work, and a rank that left before it would end the job.
+        watchdog::follow();
         follow(&world, scope, neighbours);
         None
     })

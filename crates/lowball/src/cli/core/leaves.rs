@@ -1,20 +1,16 @@
 //! Solves the offline problems at a certificate's stops with another back end.
 
 use std::fmt;
-use std::time::Duration;
 
 use clap::ValueEnum;
 use lowball_exact::Real;
 use lowball_model::Item;
-use lowball_offline::{OfflineError, Schedule, ilp_optimum, optimum};
+use lowball_offline::{OfflineError, Schedule, ilp_optimum_within, optimum_within};
 use lowball_proof::{Certificate, ItemId, Node};
 use lowball_search::Limits;
 use rayon::prelude::*;
 
 use crate::cli::output::Failure;
-
-/// The time that the LP solver gets for one problem when no limit is set.
-pub const SOLVER_PATIENCE: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Solver {
@@ -41,6 +37,7 @@ struct Resolved {
 /// Fails if the solver calls a schedule optimal that the stop's own witness beats.
 fn resolve(certificate: &Certificate, solver: Solver, limits: &Limits) -> Result<Vec<Resolved>, Failure> {
     let model = &certificate.model;
+    let limits = &limits.clone().with_memory(limits.memory() / rayon::current_num_threads());
     let item = |id: &ItemId| &certificate.items[*id as usize];
     let solve = |node: usize, offline: &[Vec<ItemId>]| {
         limits
@@ -49,8 +46,8 @@ fn resolve(certificate: &Certificate, solver: Solver, limits: &Limits) -> Result
         let ids = offline.concat();
         let items: Vec<Item> = ids.iter().map(item).cloned().collect();
         let schedule = match solver {
-            Solver::Dp => optimum(model, &items),
-            Solver::Ilp => ilp_optimum(model, &items, limits.time_left().unwrap_or(SOLVER_PATIENCE)),
+            Solver::Dp => optimum_within(model, &items, limits),
+            Solver::Ilp => ilp_optimum_within(model, &items, limits),
         }?;
         let loads: Vec<Real> = offline.iter().map(|ids| ids.iter().map(|id| &item(id).size).sum()).collect();
         let witness = model.score(&loads);

@@ -4,14 +4,16 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use lowball_exact::Real;
-use lowball_model::{InputError, Item, Model};
-use lowball_offline::{Schedule, ilp_optimum, lp_relaxation, optimum};
+use lowball_model::{InputError, Item, Limits, Model};
+use lowball_offline::{OfflineError, Schedule, best_within, ilp_optimum_within, lp_relaxation_within};
 use serde_json::json;
 
-use super::leaves::SOLVER_PATIENCE;
-use crate::cli::limit_args::parse_time;
+use crate::cli::limit_args::LimitArgs;
 use crate::cli::model_args::ModelArgs;
 use crate::cli::output::{Answer, Failure, Status, decimal_down, lower_bound_text, note};
+
+/// The time that the dynamic programme gets to find some schedule once a limit has stopped the ILP.
+const GRACE: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Backend {
@@ -34,11 +36,10 @@ pub struct OptArgs {
     /// How to solve it
     #[arg(long, default_value = "dp", ignore_case = true)]
     backend: Backend,
-    /// The time that the LP or ILP solver gets [default: 60s]
-    #[arg(long, value_name = "TIME", value_parser = parse_time)]
-    time_limit: Option<Duration>,
     #[command(flatten)]
     model: ModelArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
 }
 
 impl OptArgs {
@@ -48,16 +49,29 @@ impl OptArgs {
         if items.is_empty() {
             return Err(InputError::new("--items is empty").with_help("write a list such as '1/2:2,1:1'").into());
         }
-        let patience = self.time_limit.unwrap_or(SOLVER_PATIENCE);
-        let (schedule, optimal) = match self.backend {
+        let limits = self.limits.start()?;
+        let (schedule, cut_short) = match self.backend {
             Backend::Lp => {
-                let relaxation = lp_relaxation(&model, &items, patience)?;
+                let relaxation = lp_relaxation_within(&model, &items, &limits)?;
                 return Ok(answer("Optimum with split items", &relaxation.value, &relaxation.loads));
             }
-            Backend::Dp => (optimum(&model, &items)?, true),
-            Backend::Ilp => confirm(&model, &items, ilp_optimum(&model, &items, patience)?),
+            Backend::Dp => best_within(&model, &items, &limits)?,
+            Backend::Ilp => match ilp_optimum_within(&model, &items, &limits) {
+                Ok(proposed) => confirm(&model, &items, proposed, &limits),
+                Err(stopped @ OfflineError::Stopped(_)) => {
+                    let (quick, _) = best_within(&model, &items, &limits.with_grace(GRACE))?;
+                    (quick, Some(stopped))
+                }
+                Err(error) => return Err(error.into()),
+            },
         };
-        let heading = if optimal { "Optimum" } else { "Best by the ILP, optimal only up to floating point" };
+        let stop = if let Some(OfflineError::Stopped(stop)) = cut_short { Some(stop) } else { None };
+        let complete = cut_short.is_none() || (self.backend == Backend::Ilp && stop.is_none());
+        let heading = match cut_short {
+            None => "Optimum",
+            Some(_) if complete => "Best by the ILP, optimal only up to floating point",
+            Some(_) => "Best found",
+        };
         let mut answer = answer(heading, &model.value_of_score(&schedule.score)?, &schedule.loads);
         for (items, number) in schedule.machines(&items).iter().zip(1..) {
             let listed: Vec<String> = items.iter().map(Item::to_string).collect();
@@ -65,22 +79,29 @@ impl OptArgs {
                 &format!("Machine {number}: {}\n", if listed.is_empty() { "empty".into() } else { listed.join(", ") });
         }
         answer.json["assignment"] = schedule.assignment.iter().map(|machine| machine + 1).collect();
-        answer.json["optimal"] = optimal.into();
+        answer.json["optimal"] = cut_short.is_none().into();
+        if let Some(reason) = cut_short.filter(|_| !complete) {
+            answer.text += &format!("Incomplete: {reason}.\n");
+            (answer.json["complete"], answer.json["stopped_by"]) = (false.into(), json!(stop.map(|stop| stop.name())));
+            answer.json["error"] = reason.to_string().into();
+            answer.status = Status::Stopped;
+        }
         Ok(answer)
     }
 }
 
 /// Floating point can hide a slightly better schedule, so the dynamic programme has the last word if it can finish.
-fn confirm(model: &Model, items: &[Item], proposed: Schedule) -> (Schedule, bool) {
-    match optimum(model, items) {
-        Ok(exact) if exact.score != proposed.score => {
+fn confirm(model: &Model, items: &[Item], proposed: Schedule, limits: &Limits) -> (Schedule, Option<OfflineError>) {
+    match best_within(model, items, limits) {
+        Ok((exact, cut_short)) if !model.objective().at_least_as_good(&proposed.score, &exact.score) => {
             note(format_args!(
                 "note: the ILP stopped at {}; the exact re-check found a better schedule",
                 proposed.score
             ));
-            (exact, true)
+            (exact, cut_short)
         }
-        exact => (proposed, exact.is_ok()),
+        Ok((_, cut_short)) => (proposed, cut_short),
+        Err(error) => (proposed, Some(error)),
     }
 }
 
@@ -89,7 +110,7 @@ fn answer(heading: &str, value: &Real, loads: &[Real]) -> Answer {
     let value = value.clone().into();
     Answer {
         text: format!("{heading}: {}\nLoads: {}\n", lower_bound_text(&value), listed.join(", ")),
-        json: json!({ "value": value, "decimal": decimal_down(&value), "loads": listed }),
+        json: json!({ "value": value, "decimal": decimal_down(&value), "loads": listed, "complete": true, "stopped_by": null }),
         status: Status::Done,
     }
 }

@@ -1,29 +1,33 @@
 //! An algorithm in another process, asked over JSON lines. `docs/algorithms.md` states the protocol.
 
+mod process;
+mod words;
+
 use std::collections::HashMap;
 use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
 use lowball_exact::Real;
-use lowball_model::{InputError, Item, Model, Reply};
+use lowball_model::{InputError, Item, Limits, Model, Reply};
 use serde_json::{Value, json};
 
+use self::process::Process;
 use crate::{Decision, Player, StoredAlgorithm, Turn};
 
 const MAX_LINE_BYTES: u64 = 1 << 16;
 /// How long a program that has closed its pipes gets to exit.
 const GRACE: Duration = Duration::from_millis(500);
 
-/// A running program. Dropping this ends it.
+/// A running program. Dropping this ends it, and the processes that it has started.
 #[derive(Debug)]
 pub struct Program {
     command: String,
-    child: Child,
+    process: Process,
     requests: Option<Sender<String>>,
     answers: Receiver<Vec<u8>>,
     patience: Duration,
+    limits: Limits,
     model: Value,
     /// The states that the program has returned. A [`Turn`] holds an index into them.
     states: Vec<Value>,
@@ -31,20 +35,17 @@ pub struct Program {
 }
 
 impl Program {
-    /// Starts a command, which is split into words as a shell would but is not given to one. Each answer may take
-    /// as long as `patience`.
+    /// Starts a command, which is split into words as a shell would but is not given to one. The backslashes
+    /// of a Windows path stay. Each answer may take as long as `patience`.
     pub fn start(command: &str, model: &Model, patience: Duration) -> Result<Self, InputError> {
-        let words = shlex::split(command).filter(|words| !words.is_empty());
+        let words = words::split(command).filter(|words| !words.is_empty());
         let words =
             words.ok_or_else(|| InputError::new(format!("the command `{command}` is empty or has an open quote")))?;
         let cannot_start = |error| InputError::new(format!("cannot start `{}`: {error}", words[0]));
-        let mut process = Command::new(&words[0]);
-        let mut child =
-            process.args(&words[1..]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().map_err(cannot_start)?;
-        let (mut input, output) = child.stdin.take().zip(child.stdout.take()).expect("both are piped");
+        let (process, mut input, output) = Process::start(&words[0], &words[1..]).map_err(cannot_start)?;
         let ((requests, asked), (answered, answers)) = (channel::<String>(), channel());
         // A pipe can block in either direction, so a thread of its own does the talking.
-        std::thread::spawn(move || {
+        let talk = move || {
             let mut output = BufReader::new(output);
             for request in asked {
                 let mut line = Vec::new();
@@ -55,43 +56,51 @@ impl Program {
                     break;
                 }
             }
-        });
+        };
+        std::thread::Builder::new().spawn(talk).map_err(cannot_start)?;
         Ok(Self {
             command: command.to_owned(),
-            child,
+            process,
             requests: Some(requests),
             answers,
             patience,
+            limits: Limits::default(),
             model: json!(model),
             states: vec![Value::Null],
             indices: HashMap::from([(Value::Null.to_string(), 0)]),
         })
     }
 
+    /// Gives up the wait for an answer, with an error, once a limit is reached.
+    pub fn within(mut self, limits: &Limits) -> Self {
+        self.limits = limits.clone();
+        self
+    }
+
+    /// Kills every running program. It is for a process that is about to exit without dropping them.
+    pub fn kill_all() {
+        process::kill_all();
+    }
+
     fn ask(&mut self, request: &Value) -> Result<Vec<u8>, InputError> {
         // If the thread has ended, the receiver says so.
         let _ = self.requests.as_ref().map(|requests| requests.send(format!("{request}\n")));
-        self.answers.recv_timeout(self.patience).map_err(|error| match error {
-            RecvTimeoutError::Timeout => {
-                InputError::new(format!("the program gave no answer within {} s", self.patience.as_secs_f64()))
-                    .with_help("end each answer with a newline and flush the output, or raise --reply-timeout")
-            }
-            RecvTimeoutError::Disconnected => InputError::new(match self.exit_status() {
-                Some(status) => format!("the program ended without an answer ({status})"),
-                None => "the program closed its output without an answer".to_owned(),
-            }),
-        })
-    }
-
-    fn exit_status(&mut self) -> Option<std::process::ExitStatus> {
-        let start = Instant::now();
-        while start.elapsed() < GRACE {
-            match self.child.try_wait() {
-                Ok(None) => std::thread::sleep(GRACE / 100),
-                ended => return ended.ok().flatten(),
+        let asked = Instant::now();
+        while let Some(left) = self.patience.checked_sub(asked.elapsed()) {
+            self.limits.check().map_err(|stop| InputError::new(format!("{stop} came before the program's answer")))?;
+            match self.answers.recv_timeout(left.min(Limits::POLL)) {
+                Ok(line) => return Ok(line),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(InputError::new(match self.process.wait(GRACE) {
+                        Some(status) => format!("the program ended without an answer ({status})"),
+                        None => "the program closed its output without an answer".to_owned(),
+                    }));
+                }
             }
         }
-        None
+        Err(InputError::new(format!("the program gave no answer within {} s", self.patience.as_secs_f64()))
+            .with_help("end each answer with a newline and flush the output, or raise --reply-timeout"))
     }
 
     fn state(&self, state: &[Real]) -> &Value {
@@ -161,9 +170,6 @@ impl Drop for Program {
     /// The end of its input asks the program to exit. One that does not is killed.
     fn drop(&mut self) {
         self.requests = None;
-        if self.exit_status().is_none() {
-            let _ = self.child.kill();
-            let _ = self.child.wait();
-        }
+        self.process.wait(if self.limits.check().is_ok() { GRACE } else { GRACE / 5 });
     }
 }
