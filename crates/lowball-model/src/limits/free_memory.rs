@@ -2,7 +2,7 @@
 
 #[cfg(not(target_os = "linux"))]
 pub(super) fn free_memory() -> Option<usize> {
-    let mut system = sysinfo::System::new();
+    let mut system = sysinfo::System::new().ok()?;
     system.refresh_memory();
     usize::try_from(system.available_memory()).ok().filter(|bytes| *bytes > 0)
 }
