@@ -66,8 +66,8 @@ impl fmt::Display for Ratio {
 impl FromStr for Ratio {
     type Err = Error;
     fn from_str(text: &str) -> Result<Self, Error> {
-        match text.trim().to_lowercase().as_str() {
-            "inf" | "infinity" | "∞" => Ok(Self::Infinite),
+        match text.trim().trim_matches('$').to_lowercase().as_str() {
+            "inf" | "infinity" | "∞" | r"\infty" => Ok(Self::Infinite),
             _ => text.parse().map(Self::Finite),
         }
     }

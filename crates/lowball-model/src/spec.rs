@@ -54,6 +54,8 @@ pub struct ModelSpec {
     pub(crate) settings: BTreeMap<&'static str, Setting>,
     pub(crate) totals_of: BTreeMap<Grade, Setting>,
     pub(crate) bindings: Bindings,
+    /// The parameters that a file defines through earlier ones, in its order.
+    derived: Vec<(String, Expr)>,
     title: Option<String>,
 }
 
@@ -97,9 +99,11 @@ impl ModelSpec {
                 "parameters" => {
                     for parameter in entry.entries()? {
                         let value = parameter.number(&self.bindings)?;
-                        if self.bindings.insert(canonical_name(parameter.typed_key()), value).is_some() {
+                        let (name, definition) = (canonical_name(parameter.typed_key()), parameter.expression()?);
+                        if self.bindings.insert(name.clone(), value).is_some() {
                             return Err(parameter.error("this parameter is given twice"));
                         }
+                        self.derived.extend(definition.varies().then_some((name, definition)));
                     }
                 }
                 key => {
@@ -163,9 +167,28 @@ impl ModelSpec {
         self.totals_of.iter().map(|(grade, setting)| (*grade, setting.text.as_str()))
     }
 
-    /// Gives a parameter its value.
+    /// Gives a parameter its value. Those that a file defines through it follow.
     pub fn bind(&mut self, name: &str, value: Real) {
+        self.unbind(name);
         self.bindings.insert(canonical_name(name), value);
+        self.derive();
+    }
+
+    /// Takes a parameter's value away, and with it the values of those that a file defines through it.
+    pub fn unbind(&mut self, name: &str) {
+        let name = canonical_name(name);
+        self.derived.retain(|(derived, _)| *derived != name);
+        self.bindings.remove(&name);
+        self.derive();
+    }
+
+    fn derive(&mut self) {
+        for (name, definition) in &self.derived {
+            match definition.eval(&self.bindings) {
+                Ok(value) => self.bindings.insert(name.clone(), value),
+                Err(_) => self.bindings.remove(name),
+            };
+        }
     }
 
     /// The values given to parameters.

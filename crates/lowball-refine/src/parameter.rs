@@ -89,13 +89,13 @@ impl Parameter {
         let plain = PLAIN_KEYS.iter().find(|(name, symbol)| key == *name || key == normalise_key(symbol));
         match (plain, stem.trim_end_matches('-'), index) {
             (Some((name, symbol)), ..) => {
-                let symbol = spec.get(name).and_then(bare_name).unwrap_or((*symbol).into());
+                let symbol = spec.get(name).and_then(bare_name).unwrap_or_else(|| unused(symbol, spec));
                 spec.set(name, &symbol)?;
                 Ok(Self { name: (*name).into(), symbol })
             }
             (_, "total-of" | "t", Some(grade)) => {
                 let stated = spec.totals_of().find(|(h, _)| *h == grade).and_then(|(_, text)| bare_name(text));
-                let symbol = stated.unwrap_or(format!("T{grade}"));
+                let symbol = stated.unwrap_or_else(|| unused(&format!("T{grade}"), spec));
                 Amount::TotalOf(grade).set(spec, &symbol)?;
                 Ok(Self { name: format!("total-of-{grade}"), symbol })
             }
@@ -124,12 +124,21 @@ impl Parameter {
         let speed = index.checked_sub(1).and_then(|index| speeds.get_mut(index));
         let speed = speed.ok_or_else(|| InputError::new(format!("there is no machine {index} among {count}")))?;
         let (name, symbol) = machine.map_or(("speed".into(), "s".into()), |i| (format!("speed-{i}"), format!("s{i}")));
-        let symbol = bare_name(speed).unwrap_or(symbol);
+        let symbol = bare_name(speed).unwrap_or_else(|| unused(&symbol, spec));
         *speed = &symbol;
         let speeds = speeds.join(",");
         spec.set("speeds", &speeds)?;
         Ok(Self { name, symbol })
     }
+}
+
+/// The usual symbol, with underscores added while the model uses it for something else.
+fn unused(usual: &str, spec: &ModelSpec) -> String {
+    let (mut symbol, taken) = (usual.to_owned(), spec.parameters());
+    while taken.contains(&canonical_name(&symbol)) {
+        symbol.push('_');
+    }
+    symbol
 }
 
 fn bare_name(text: &str) -> Option<String> {

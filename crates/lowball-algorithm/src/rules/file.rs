@@ -134,13 +134,7 @@ fn definition(entry: &Entry) -> Result<Definition, InputError> {
     })
 }
 
-/// An expression, or one of TOML's truth values.
 fn value(entry: &Entry, text: &str) -> Result<Expr, InputError> {
-    let text = match normalise_key(text).as_str() {
-        "true" => "1",
-        "false" => "0",
-        _ => text,
-    };
     lowball_model::input::expression(text).map_err(|error| entry.blame(error))
 }
 

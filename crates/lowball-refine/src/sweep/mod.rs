@@ -81,7 +81,9 @@ impl Sweep {
             return Err(InputError::new("this parameter is given twice"));
         }
         let mut all = Vec::new();
-        for part in split_list(values.unwrap_or_default()) {
+        // A count has no decimals, so the comma in `buffer=0,1` can only separate.
+        let values = values.unwrap_or_default().replace(',', if parameter.is_count() { ", " } else { "," });
+        for part in split_list(&values) {
             all.extend(self.parse_values(part, parameter.is_count())?);
             if all.len() > MAX_POINTS {
                 return Err(too_many_points());

@@ -8,10 +8,10 @@ mod upper;
 use std::path::Path;
 
 use clap::Subcommand;
-use lowball_algorithm::{Play, Refusal};
-use lowball_model::InputError;
+use lowball_algorithm::{Algorithm, Play, Refusal};
+use lowball_model::{InputError, ModelSpec};
 use lowball_model::input::printable;
-use lowball_proof::{Document, write_atomically};
+use lowball_proof::{Document, write_verified};
 use lowball_search::Limits;
 use lowball_upper::UpperBound;
 use serde_json::json;
@@ -86,15 +86,38 @@ fn replayed(play: &Play) -> Answer {
     Answer { text: heading + &trace::text(play), json, status: Status::Done }
 }
 
-/// Writes a certificate if one was asked for.
-fn save(answer: &mut Answer, path: Option<&Path>, certificate: impl FnOnce() -> String) {
+/// Writes a certificate if one was asked for. What reaches the disk must be the very text that has been checked.
+fn save(answer: &mut Answer, path: Option<&Path>, checked: impl FnOnce() -> Result<String, InputError>) {
     answer.json["certificate"] = json!(null);
     let Some(path) = path else { return };
-    answer.record_certificate(path, write_atomically(path, |out| out.write_all(certificate().as_bytes())));
+    let write = |text: String| {
+        let same = |read: &Document| (read.text() == text).then_some(()).ok_or_else(|| InputError::new("it differs"));
+        write_verified(path, |out| out.write_all(text.as_bytes()), same)
+    };
+    answer.record_certificate(path, checked().and_then(write));
 }
 
-/// The file as a certificate, if it is one and not a rule file.
-fn as_certificate(path: &Path) -> Result<Option<Document>, InputError> {
-    let document = path.is_file().then(|| Document::read(path)).transpose()?;
-    Ok(document.filter(|document| document.format().is_some()))
+/// The certificate of a play, once it has been replayed from its text.
+fn replayable(play: &Play) -> Result<String, InputError> {
+    let document = Document::from_text("the certificate", play.to_json())?;
+    let replayed = Play::check(&document).map_err(|refusal| InputError::new(refusal.to_string()))?;
+    Ok(replayed.to_json())
+}
+
+/// What `--algorithm` names.
+enum Given {
+    Rules(Algorithm),
+    Certificate(Document),
+}
+
+/// Reads the file once, since it may be a pipe.
+fn given(path: &Path, model: &ModelSpec) -> Result<Given, InputError> {
+    let algorithm = match (path.exists() && !path.is_dir()).then(|| Document::read(path)).transpose()? {
+        Some(document) if document.format().is_some() => return Ok(Given::Certificate(document)),
+        Some(document) => Algorithm::parse(document.name(), document.text())?,
+        None => Algorithm::load(path)?,
+    };
+    let used = model.parameters();
+    model.bindings().keys().filter(|name| !used.contains(*name)).try_for_each(|name| algorithm.check_settable(name))?;
+    Ok(Given::Rules(algorithm))
 }

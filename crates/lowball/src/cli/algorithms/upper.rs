@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use lowball_algorithm::Algorithm;
 use lowball_exact::{Expr, Ratio};
 use lowball_model::input::{expression, number, printable};
 use lowball_model::{InputError, ModelSpec};
@@ -11,7 +10,7 @@ use lowball_search::Limits;
 use lowball_upper::{Counterexample, Statement, UpperBound, Verdict, prove, synthesise};
 use serde_json::json;
 
-use super::{as_certificate, bounds, save, trace};
+use super::{Given, bounds, given, replayable, save, trace};
 use crate::cli::limit_args::LimitArgs;
 use crate::cli::model_args::ModelArgs;
 use crate::cli::output::{Answer, Failure, Status, check_output_path, lower_bound_text};
@@ -59,7 +58,7 @@ impl UpperArgs {
     fn proved(&self, bound: &UpperBound) -> Answer {
         let mut answer = bounds::answer("Proved", bound);
         answer.json["verdict"] = "proved".into();
-        save(&mut answer, self.output.as_deref(), || bound.to_json());
+        save(&mut answer, self.output.as_deref(), || Ok(bound.to_json()));
         answer
     }
 
@@ -81,16 +80,19 @@ impl UpperArgs {
     }
 
     fn prove(&self, spec: ModelSpec, algorithm: &Path, limits: &Limits) -> Result<Answer, Failure> {
-        if as_certificate(algorithm)?.is_some() {
+        let Given::Rules(rules) = given(algorithm, &spec)? else {
             let error = InputError::new(format!("{} is a certificate, not a rule file", algorithm.display()));
             return Err(error.with_help("`lowball check` verifies it").into());
-        }
-        let mut statement = Statement::new(spec, Algorithm::load(algorithm)?);
+        };
+        let mut statement = Statement::new(spec, rules);
         statement.claim =
             self.claim.as_deref().map(|text| expression(text).map_err(|error| error.about("--claim"))).transpose()?;
         let conditions = self.range.iter().flat_map(|list| lowball_model::input::split_list(list)).map(expression);
         let conditions = conditions.collect::<Result<Vec<_>, _>>().map_err(|error| error.about("--range"))?;
         statement.range = conditions.into_iter().reduce(|a, b| Expr::And(a.into(), b.into()));
+        // A range, like any flag, overrides the model file. Only --set fixes one of its parameters.
+        statement.range.iter().flat_map(Expr::names).for_each(|name| statement.spec.unbind(&name));
+        self.model.apply(&mut statement.spec)?;
         let spinner = progress(None).with_message("looking for an invariant");
         let verdict = prove(&statement, limits)?;
         drop(spinner);
@@ -117,7 +119,7 @@ impl UpperArgs {
         counterexample["parameters"] = json!(parameters);
         let json = json!({ "ratio": null, "decimal": null, "verdict": "refuted", "counterexample": counterexample });
         let mut answer = Answer { text: text + &trace::text(play), json, status: Status::ClaimFails };
-        save(&mut answer, self.output.as_deref(), || play.to_json());
+        save(&mut answer, self.output.as_deref(), || replayable(play));
         answer
     }
 }

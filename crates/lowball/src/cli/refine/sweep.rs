@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use lowball_model::input::{normalise_key, printable};
+use lowball_model::input::printable;
 use lowball_model::{InputError, ModelSpec};
 use lowball_proof::{is_standard_output, write_atomically};
 use lowball_refine::sweep::{Row, Store, Sweep};
@@ -71,8 +71,7 @@ struct Findings<'a> {
 impl SweepArgs {
     pub fn run(self) -> Result<Answer, Failure> {
         let spec = &self.model.spec()?;
-        let sweep =
-            &Sweep::new(spec, &self.over.iter().map(|over| spaced_counts(over)).collect::<Vec<_>>(), self.refine)?;
+        let sweep = &Sweep::new(spec, &self.over, self.refine)?;
         let curve = self.compare.as_deref().map(|text| curve_values(text, spec, sweep));
         let curve = curve.transpose().map_err(|error| error.about("--compare"))?;
         self.formulas.then(|| sweep.check_for_formulas()).transpose()?;
@@ -148,14 +147,6 @@ impl SweepArgs {
         text.extend(formulas.iter().map(|formulas| formulas.text(&sweep.parameters()[0].symbol)));
         text.extend(stop.map(|stop| format!("Incomplete: {stop} cut the sweep short. Run it again to resume.\n")));
         text
-    }
-}
-
-/// A count has no decimals, so the comma in `buffer=0,1` can only separate.
-fn spaced_counts(over: &str) -> String {
-    match over.split_once('=').map(|(name, _)| normalise_key(name)).as_deref() {
-        Some("machines" | "buffer" | "rearrange") => over.replace(", ", ",").replace(',', ", "),
-        _ => over.to_owned(),
     }
 }
 
