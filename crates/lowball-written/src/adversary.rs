@@ -84,7 +84,11 @@ impl Adversary {
             action: Action::Let(quantity.name.clone(), quantity.value.clone()),
             place: quantity.place.clone(),
         });
-        Self { title: self.title.clone(), family, claim, moves: quantities.chain(self.moves.iter().cloned()).collect() }
+        let mut moves = quantities.chain(self.moves.iter().cloned()).collect();
+        let mut foreign = family.names();
+        foreign.retain(|name| self.family.range.names().all(|parameter| parameter != name));
+        script::set_apart(&mut moves, &foreign);
+        Self { title: self.title.clone(), family, claim, moves }
     }
 
     /// Judges the proof exactly at one value of each parameter, over every reply and every split of each stream.

@@ -48,3 +48,18 @@ fn a_name_is_defined_once() {
         assert!(error.contains("is the name of a load or of a total sent"), "{error}");
     }
 }
+
+#[test]
+fn a_restated_proof_keeps_its_own_names() {
+    let claim = parse("range = '0 < b <= 1'\nclaim = '1 + b'", "stop", "").unwrap();
+    let judge = |proof: &str, tables: &str, value: &str| {
+        let proof = parse("claim = 1", proof, tables).unwrap();
+        proof.restated(claim.family().clone(), claim.claim().clone()).judge(&at("b", value), &|| true)
+    };
+    let moves = "send b, b\nif L1 = L2: send 2*b";
+    for (proof, tables) in [(moves.to_owned(), "[let]\nb = '1/2'"), (format!("let b = 1/2\n{moves}"), "")] {
+        assert_eq!(["1/2", "1"].map(|value| judge(&proof, tables, value).unwrap().valid()), [true, false]);
+    }
+    let error = judge(&format!("if L1 > 0: let b = 1\n{moves}"), "", "1/2").unwrap_err();
+    assert!(error.to_string().contains("has no value here"), "{error}");
+}

@@ -2,12 +2,14 @@
 
 mod lines;
 mod parse;
+mod rename;
 
 use lowball_exact::Expr;
 use lowball_model::Grade;
 use lowball_model::input::Place;
 
 pub(crate) use parse::parse;
+pub(crate) use rename::set_apart;
 
 pub(crate) type Block = Vec<Step>;
 

@@ -99,6 +99,11 @@ fn answer(outcome: &Outcome) -> Result<Answer, Failure> {
     if let Some(proof) = proof {
         text += &format!("Model: {}\n\nStrategy ({}):\n{}", proof.model(), proof_size(proof), text_proof(proof, None)?);
     }
+    let status = match outcome.stop {
+        _ if published.as_ref().is_some_and(|comparison| comparison.contradiction) => Status::ClaimFails,
+        Some(_) => Status::Stopped,
+        None => Status::Done,
+    };
     let free = |best: &Refined| {
         best.values.iter().map(|(p, value)| (p.name.clone(), json!(value.to_string()))).collect::<Map<_, _>>()
     };
@@ -119,7 +124,7 @@ fn answer(outcome: &Outcome) -> Result<Answer, Failure> {
         "published": published.map(|comparison| comparison.json),
         "certificate": null,
     });
-    Ok(Answer { text, json, status: if outcome.stop.is_some() { Status::Stopped } else { Status::Done } })
+    Ok(Answer { text, json, status })
 }
 
 fn summary(best: &Refined, trees: usize) -> String {

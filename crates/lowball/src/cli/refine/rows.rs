@@ -14,6 +14,7 @@ use serde_json::{Map, Value, json};
 use super::bracket::Upper;
 use super::compare::verdict;
 use crate::cli::algorithms::decimal_up;
+use crate::cli::audit::lower_bound_above;
 use crate::cli::output::decimal_down;
 
 /// The title of each column after the parameters, and where the JSON of a row has its value.
@@ -60,6 +61,7 @@ impl Line<'_> {
                 "decimal": decimal_up(&upper.ratio),
                 "source": upper.source,
                 "tight": ratio == Some(&upper.ratio),
+                "contradiction": self.contradiction().is_some(),
                 "certificate": seen_from(folder, &upper.certificate).display().to_string(),
             })),
             "note": self.note(),
@@ -88,7 +90,16 @@ impl Line<'_> {
         self.row.stop().or(if let Some(Err(NoBound::Stopped(stop))) = self.upper { Some(stop) } else { None })
     }
 
+    /// Says so if a lower bound, ours or a published one, is above our upper bound.
+    pub fn contradiction(&self) -> Option<String> {
+        let model = &self.point.task.as_ref().ok()?.model;
+        lower_bound_above(model, self.row.proof().map(Proof::ratio), &self.upper()?.ratio)
+    }
+
     fn note(&self) -> Option<String> {
+        if let Some(contradiction) = self.contradiction() {
+            return Some(contradiction);
+        }
         match (&self.row.solved, &self.upper) {
             (Err(error), _) => Some(printable(error.message())),
             (_, Some(Err(NoBound::Unsupported(error)))) if self.stop().is_none() => {

@@ -94,7 +94,11 @@ impl SweepArgs {
         let mut answer = Answer {
             text: if self.csv { csv(sweep, &findings.lines, here) } else { self.text(&findings) },
             json: self.json(&findings, here),
-            status: if stop.is_some() { Status::Stopped } else { Status::Done },
+            status: match stop {
+                _ if findings.lines.iter().any(|line| line.contradiction().is_some()) => Status::ClaimFails,
+                Some(_) => Status::Stopped,
+                None => Status::Done,
+            },
         };
         // The rows are still worth printing when the disk is full.
         if let Err(error) = self.write(&findings) {
@@ -140,6 +144,9 @@ impl SweepArgs {
         let folder = printable(&self.dir.display().to_string());
         let mut text = table(sweep, lines);
         text += &format!("\nEach ratio is a lower bound, {kind}.\nThe checked certificates are in {folder}.\n");
+        if self.bracket {
+            text += "Each upper bound is for sizes up to the model's limit, which is 1 unless it states another.\n";
+        }
         let reused = lines.iter().filter(|line| line.row.reused).count();
         if reused > 0 {
             text += &format!("{reused} of {} points were already there.\n", lines.len());
