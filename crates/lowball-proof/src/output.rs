@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
-use lowball_model::InputError;
+use lowball_model::{ExitGuard, InputError};
 
 use crate::Document;
 use crate::files::read_unpacked;
@@ -93,6 +93,7 @@ fn replace(
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     verify: impl FnOnce(&File) -> io::Result<()>,
 ) -> io::Result<()> {
+    let _writing = ExitGuard::hold();
     let existing = fs::metadata(path).ok();
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = folder_of(&target);

@@ -92,7 +92,7 @@ fn describe(claim: &Claim, judged: Judged, subject: &str, report: &mut Report) -
 fn judge(claim: &Claim, proof: &Adversary, limits: &Limits) -> Result<Judged, AuditError> {
     let mut weakest = Judged::Proved;
     for family in &claim.families {
-        match judge_in(family, claim, proof, &|| limits.check().is_ok()) {
+        match judge_in(family, claim, proof, limits) {
             Ok(Judged::Proved) => {}
             Ok(failure @ Judged::Fails(..)) => return Ok(failure),
             Ok(_) if matches!(weakest, Judged::Unjudged(_)) => {}
@@ -106,14 +106,9 @@ fn judge(claim: &Claim, proof: &Adversary, limits: &Limits) -> Result<Judged, Au
     Ok(weakest)
 }
 
-fn judge_in(
-    family: &Family,
-    claim: &Claim,
-    proof: &Adversary,
-    keep_going: lowball_written::KeepGoing,
-) -> Result<Judged, JudgeError> {
+fn judge_in(family: &Family, claim: &Claim, proof: &Adversary, limits: &Limits) -> Result<Judged, JudgeError> {
     let (proof, fixed) = (proof.restated(family.clone(), claim.bound.clone()), claim.at.clone().unwrap_or_default());
-    let samples = proof.sample(&fixed, SAMPLES, keep_going)?;
+    let samples = proof.sample_within(&fixed, SAMPLES, limits)?;
     let Judgement { at, model, claim: claimed, ratio, faults, .. } = samples.telling().clone();
     if let Some(fault) = faults.first() {
         let witness = Witness { at, model, claimed, ratio, play: Some(fault.play.to_string()) };
@@ -122,7 +117,7 @@ fn judge_in(
     if family.range.names().all(|name| fixed.contains_key(name)) {
         return Ok(Judged::Proved);
     }
-    match proof.prove(&fixed, keep_going) {
+    match proof.prove_within(&fixed, limits) {
         Ok(None) => Ok(Judged::Proved),
         Ok(Some(found)) => {
             let (model, claimed) = (family.model_at(&found.at)?, family.bound_at(&claim.bound, &found.at)?);

@@ -6,13 +6,13 @@ use std::time::Duration;
 use clap::{ArgGroup, Args};
 use lowball_algorithm::{Algorithm, Outcome, Play, Player, Program, attack, default_grid};
 use lowball_exact::Ratio;
-use lowball_model::input::{number, printable};
+use lowball_model::input::number;
 use lowball_model::{InputError, Model, ModelSpec};
 use lowball_search::{Grid, Limits};
 use lowball_upper::UpperBound;
 use serde_json::json;
 
-use super::{as_certificate, save, trace};
+use super::{Given, given, replayable, save, trace};
 use crate::cli::limit_args::{LimitArgs, parse_time};
 use crate::cli::model_args::ModelArgs;
 use crate::cli::output::{Answer, Failure, Status, check_output_path, lower_bound_text};
@@ -90,16 +90,19 @@ impl AttackArgs {
             answer.status = if beaten { Status::ClaimFails } else { answer.status };
         }
         if let Some(play) = play {
-            answer.text += &format!("Algorithm: {}\n{}", printable(&play.algorithm.name), trace::text(&play));
-            save(&mut answer, self.output.as_deref(), || play.to_json());
+            answer.text += &format!("Algorithm: {}\n{}", play.algorithm.label(), trace::text(&play));
+            save(&mut answer, self.output.as_deref(), || replayable(&play));
         }
         Ok(answer)
     }
 
     fn entrant(&self, limits: &Limits) -> Result<Entrant, Failure> {
-        let path = self.algorithm.clone().unwrap_or_default();
-        let bound = as_certificate(&path)?.map(|document| UpperBound::check(&document, limits)).transpose()?;
-        let mut spec = self.model.spec()?;
+        let (path, mut spec) = (self.algorithm.clone().unwrap_or_default(), self.model.spec()?);
+        let (rules, bound) = match self.algorithm.as_deref().map(|path| given(path, &spec)).transpose()? {
+            Some(Given::Rules(rules)) => (Some(rules), None),
+            Some(Given::Certificate(document)) => (None, Some(UpperBound::check(&document, limits)?)),
+            None => (None, None),
+        };
         if let Some(bound) = bound.as_ref().filter(|_| spec.get("objective").is_none()) {
             spec = match bound {
                 UpperBound::Rules(theorem) => theorem.statement().spec.clone(),
@@ -118,7 +121,7 @@ impl AttackArgs {
             (_, Some(UpperBound::Rules(theorem))) => {
                 Box::new(theorem.statement().algorithm.player(&model, spec.bindings())?)
             }
-            _ => Box::new(Algorithm::load(&path)?.player(&model, spec.bindings())?),
+            _ => Box::new(rules.map_or_else(|| Algorithm::load(&path), Ok)?.player(&model, spec.bindings())?),
         };
         Ok(Entrant { spec, model, player })
     }

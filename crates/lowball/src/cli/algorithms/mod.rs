@@ -9,8 +9,8 @@ use std::path::Path;
 
 use clap::Subcommand;
 use lowball_algorithm::{Algorithm, Play, Refusal};
-use lowball_model::{InputError, ModelSpec};
 use lowball_model::input::printable;
+use lowball_model::{InputError, ModelSpec};
 use lowball_proof::{Document, write_verified};
 use lowball_search::Limits;
 use lowball_upper::UpperBound;

@@ -8,7 +8,7 @@ use lowball_model::InputError;
 use lowball_model::input::{printable, unknown};
 use lowball_proof::Document;
 use lowball_search::{Limits, Stop};
-use lowball_written::{Adversary, Fault, JudgeError, Judgement, KeepGoing, Samples, values_text};
+use lowball_written::{Adversary, Fault, JudgeError, Judgement, Samples, values_text};
 use serde_json::{Value, json};
 
 use super::aligned;
@@ -60,7 +60,7 @@ pub fn check_written(
         return super::catalogue::check(entry);
     };
     let (fixed, _spinner) = (parse_settings(&args.set)?, progress(None));
-    let mut answer = judge(&adversary, &fixed, args, &|| limits.check().is_ok()).map_err(|error| match error {
+    let mut answer = judge(&adversary, &fixed, args, limits).map_err(|error| match error {
         JudgeError::Input(error) => error.into(),
         JudgeError::NoSolver => InputError::new("--for-all needs z3, which is not on the PATH")
             .with_help("install it, as with `apt install z3`, or leave out --for-all to check samples")
@@ -88,25 +88,20 @@ fn no_such_file(name: &str) -> InputError {
     }
 }
 
-fn judge(
-    adversary: &Adversary,
-    fixed: &Bindings,
-    args: &WrittenArgs,
-    keep_going: KeepGoing,
-) -> Result<Answer, JudgeError> {
+fn judge(adversary: &Adversary, fixed: &Bindings, args: &WrittenArgs, limits: &Limits) -> Result<Answer, JudgeError> {
     let free = adversary.family().range.names().filter(|name| !fixed.contains_key(*name)).count();
     if free == 0 {
-        return match adversary.judge(fixed, keep_going) {
+        return match adversary.judge_within(fixed, limits) {
             // What is not linear is left to the solver.
-            Err(JudgeError::Input(_)) if args.for_all => for_all(adversary, fixed, keep_going),
+            Err(JudgeError::Input(_)) if args.for_all => for_all(adversary, fixed, limits),
             judged => judged.map(|judgement| exact(&judgement)),
         };
     }
     if args.for_all {
-        return for_all(adversary, fixed, keep_going);
+        return for_all(adversary, fixed, limits);
     }
     let count = args.samples.map_or(SAMPLES[usize::from(free > 2)], usize::from);
-    Ok(sampled(&adversary.family().range.text_at(fixed), &adversary.sample(fixed, count, keep_going)?))
+    Ok(sampled(&adversary.family().range.text_at(fixed), &adversary.sample_within(fixed, count, limits)?))
 }
 
 fn status(valid: bool) -> Status {
@@ -203,9 +198,9 @@ fn sampled(range: &str, samples: &Samples) -> Answer {
     Answer { text, json, status: status(failures == 0) }
 }
 
-fn for_all(adversary: &Adversary, fixed: &Bindings, keep_going: KeepGoing) -> Result<Answer, JudgeError> {
+fn for_all(adversary: &Adversary, fixed: &Bindings, limits: &Limits) -> Result<Answer, JudgeError> {
     let (family, claim) = (adversary.family(), adversary.claim());
-    let mut answer = match adversary.prove(fixed, keep_going)? {
+    let mut answer = match adversary.prove_within(fixed, limits)? {
         None => {
             let bound = family.expand(&claim.value)?;
             let ratio = bound.eval(fixed).ok().map(Ratio::from);
@@ -219,7 +214,7 @@ fn for_all(adversary: &Adversary, fixed: &Bindings, keep_going: KeepGoing) -> Re
             Answer { text, json, status: Status::Done }
         }
         // The exact judge tells more about the same values, where it covers the proof.
-        Some(found) => match adversary.judge(&found.at, keep_going) {
+        Some(found) => match adversary.judge_within(&found.at, limits) {
             Ok(judgement) if !judgement.valid() => exact(&judgement),
             _ => {
                 let text = format!("Rejected{}.\n{}", place(&found.at), fault_text(&found.fault));

@@ -88,7 +88,7 @@ impl SearchArgs {
         }
         let mut certificate = proof.certificate().clone();
         match replace_witnesses(&mut certificate, self.offline, &options.limits) {
-            Ok(()) => Ok(certificate.check()?),
+            Ok(()) => Ok(certificate.check_within(&options.limits).unwrap_or(Ok(proof))?),
             Err(failure) if failure.status == Status::Stopped => {
                 note(format_args!("note: {}; the leaves keep the dynamic programme's schedules", failure.message));
                 Ok(proof)

@@ -155,6 +155,13 @@ pub struct ReportArgs {
 
 impl ReportArgs {
     pub fn run(self) -> Result<Answer, Failure> {
-        self.sources.write("html", |results| results.page(self.depth))
+        let kind = self.sources.destination.format(None, PageKind::Html)?;
+        self.sources.write(&format_name(&kind), |results| results.page(self.depth))
     }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum PageKind {
+    #[value(alias = "htm")]
+    Html,
 }
