@@ -12,7 +12,7 @@ cargo install lowball --git "file://$PWD" --rev "$(git rev-parse HEAD)" --root "
 
 # As git checks out on Windows.
 git clone --quiet --config core.symlinks=false --config core.autocrlf=true . "$work/no-links"
-[ -f "$work/no-links/crates/lowball-audit/adversaries" ]
+[ -f "$work/no-links/crates/lowball-files/adversaries" ]
 cargo install --path "$work/no-links/crates/lowball" --root "$work/from-no-links" "${build[@]}"
 
 # The packages name each other by version alone, so the unpacked ones stand in for the registry's.

@@ -1,13 +1,12 @@
 //! The files under `adversaries/`, and what their names stand for.
 
 use lowball_exact::Bindings;
+use lowball_files::FILES;
 use lowball_model::input::decode_text;
 use lowball_model::{InputError, ModelSpec};
 use lowball_written::{Adversary, Family};
 
 use crate::{Claim, Paper, catalogue};
-
-const FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/files.rs"));
 
 pub(crate) fn paths() -> impl Iterator<Item = &'static str> {
     FILES.iter().map(|(path, _)| *path)

@@ -6,7 +6,7 @@ use lowball_exact::{Bindings, Expr, canonical_name};
 use lowball_model::InputError;
 use lowball_model::input::{Entry, normalise_key, read_text, split_list, unknown};
 
-const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/built_in.rs"));
+static BUILT_IN: &[(&str, &str)] = lowball_files::ALGORITHMS;
 const MAX_RULES: usize = 1000;
 
 /// A rule file.
