@@ -19,6 +19,10 @@ pub enum Error {
     Undefined(String),
     /// The input is past one of the limits on length, nesting, digits and degree.
     Limit(String),
+    /// This operation has no symbolic form, and an unknown is among its arguments.
+    NeedsNumbers(String),
+    /// A term is not piecewise linear in its unknowns.
+    NotLinear,
 }
 
 impl fmt::Display for Error {
@@ -26,6 +30,8 @@ impl fmt::Display for Error {
         match self {
             Self::Syntax { column, message } => write!(f, "{message} (at character {column})"),
             Self::UnknownName(name) => write!(f, "the name `{name}` has no value"),
+            Self::NeedsNumbers(part) => write!(f, "{part} can be judged only where its arguments are known numbers"),
+            Self::NotLinear => f.write_str("this is not piecewise linear"),
             Self::DivisionByZero => f.write_str("division by zero"),
             Self::Undefined(message) | Self::Limit(message) => f.write_str(message),
         }

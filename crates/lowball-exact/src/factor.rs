@@ -3,8 +3,9 @@
 use dashu::base::Abs;
 use dashu::integer::{IBig, UBig};
 
+use crate::Ring;
 use crate::modular::{Modulus, Residues};
-use crate::poly::Poly;
+use crate::polynomial::Poly;
 
 /// The distinct irreducible factors of a polynomial that is not zero, each in primitive form.
 pub(crate) fn irreducible_factors(poly: &Poly) -> Vec<Poly> {

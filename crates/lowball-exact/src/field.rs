@@ -9,9 +9,10 @@ use std::sync::Arc;
 use dashu::integer::UBig;
 use dashu::rational::RBig;
 
+use crate::Ring;
 use crate::factor::irreducible_factors;
-use crate::linear::PowerBasis;
-use crate::poly::{Interval, Poly};
+use crate::polynomial::{Interval, Poly};
+use crate::power_basis::PowerBasis;
 
 /// Every field keeps its generator to this many bits, which settles nearly all comparisons at once.
 pub(crate) const STORED_BITS: usize = 60;
@@ -160,7 +161,7 @@ fn compute_join(a: &Arc<Field>, b: &Arc<Field>) -> Join {
 fn times_sum(element: &[RBig], a: &Field, b: &Field, k: &RBig) -> Vec<RBig> {
     let columns = b.degree();
     let times_x = |coefficients: Vec<RBig>, field: &Field| {
-        Poly::new(coefficients).mul(&Poly::x()).rem(&field.modulus).vector(field.degree())
+        Poly::new(coefficients).times(&Poly::x()).rem(&field.modulus).vector(field.degree())
     };
     let mut product: Vec<RBig> =
         element.chunks(columns).flat_map(|row| times_x(row.to_vec(), b)).map(|c| c * k).collect();

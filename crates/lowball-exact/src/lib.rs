@@ -1,4 +1,4 @@
-//! Exact real algebraic numbers and the expression language of lowball.
+//! Exact real algebraic numbers, the expression language of lowball, and the algebra that its engines share.
 //!
 //! ```
 //! use lowball_exact::Real;
@@ -16,11 +16,18 @@ mod factor;
 mod field;
 mod linear;
 mod modular;
-mod poly;
+pub mod polyhedron;
+mod polynomial;
+mod power_basis;
 mod ratio;
 mod real;
+mod ring;
+pub mod symbolic;
 
 pub use error::Error;
 pub use expr::{Bindings, Comparison, Expr, Function, Operator, canonical_name};
+pub use linear::{Constraint, Form, Linear};
+pub use polynomial::Polynomial;
 pub use ratio::Ratio;
 pub use real::Real;
+pub use ring::Ring;

@@ -10,7 +10,7 @@ use lowball_model::{InputError, Model, ModelSpec};
 use lowball_proof::{Document, write_atomically};
 use lowball_search::{Limits, Stop};
 
-use crate::rules::{fixed, improve_on};
+use crate::rules::{fixed, improve_on, weights};
 use crate::{Statement, Table, Theorem, synthesise};
 
 /// An upper bound whose certificate has passed its checker.
@@ -64,7 +64,16 @@ impl UpperBound {
     /// Reads and checks a certificate in one of the [`UpperBound::FORMATS`].
     pub fn check(document: &Document, limits: &Limits) -> Result<Self, Refusal> {
         Ok(match document.format() {
-            Some(Theorem::FORMAT) => Self::Rules(Theorem::check(document, limits)?.into()),
+            Some(Theorem::FORMAT) => {
+                // A file of version 1 has no refutations, and one that was edited by hand may lack some.
+                let theorem = Theorem::check(document, None, limits).or_else(|refusal| match refusal {
+                    Refusal::Rejected { rule, .. } if rule != "refutation" => {
+                        Theorem::check(document, Some(weights), limits)
+                    }
+                    other => Err(other),
+                });
+                Self::Rules(theorem?.into())
+            }
             _ => Self::Table(Table::check(document, limits)?.into()),
         })
     }

@@ -38,7 +38,7 @@ fn version_1_is_read_and_written_back() {
     for text in [INVARIANT, TABLE] {
         let bound = check(text.to_owned()).unwrap();
         assert_eq!(check(bound.to_json()).unwrap().to_json(), bound.to_json());
-        assert_eq!(outcome(text, |file| file["version"] = 2.into()), "malformed");
+        assert_eq!(outcome(text, |file| file["version"] = 3.into()), "malformed");
     }
 }
 

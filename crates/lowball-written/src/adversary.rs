@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use lowball_exact::{Bindings, Real};
+use lowball_exact::symbolic::{Atom, Condition, Constants, Lowering, Term};
+use lowball_exact::{Bindings, Expr, Real};
 use lowball_model::input::{Entry, read_text};
 use lowball_model::{InputError, Limits};
 use rayon::prelude::*;
@@ -12,7 +13,6 @@ use crate::judge::{Goal, Judge, check_structure};
 use crate::keep_going::as_long_as;
 use crate::region::{Cells, Formula, Region, Solver};
 use crate::script::{Action, Block, Step};
-use crate::symbolic::{Atom, Condition, Constants, Lowering, Term};
 use crate::{Bound, Counterexample, Family, JudgeError, Judgement, KeepGoing, Samples, script, values_text};
 
 const KEYS: [&str; 7] = ["version", "title", "model", "range", "let", "claim", "proof"];
@@ -160,7 +160,7 @@ impl Adversary {
         let constants = fixed.iter().map(|(name, value)| (name.clone(), value.clone().into()));
         let names: BTreeMap<String, Term> = unknowns.chain(constants).collect();
 
-        let (lookup, constants) = (|name: &str| names.get(name).cloned(), Constants::default());
+        let (lookup, constants) = (|name: &Expr| names.get(&name.to_string()).cloned(), Constants::default());
         let mut lowering = Lowering::new(&lookup, &constants);
         let ends = range.conditions().iter().map(|end| lowering.condition(end)).collect::<Result<Vec<_>, _>>()?;
         let defined = lowering.undefined.iter().map(|undefined| undefined.when.negated());

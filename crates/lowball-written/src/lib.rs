@@ -27,7 +27,6 @@ mod keep_going;
 mod range;
 mod region;
 mod script;
-mod symbolic;
 mod verdict;
 
 pub use adversary::Adversary;

@@ -215,7 +215,23 @@ impl From<InputError> for JudgeError {
 
 impl From<lowball_exact::Error> for JudgeError {
     fn from(error: lowball_exact::Error) -> Self {
-        Self::Input(error.into())
+        use lowball_exact::Error;
+        let advised = |message: String, help: &str| InputError::new(message).with_help(help);
+        Self::Input(match error {
+            Error::UnknownName(name) => advised(
+                format!("`{name}` has no value here"),
+                "check the number of the machine or grade, or that every case defines the name",
+            ),
+            Error::NeedsNumbers(_) => advised(
+                error.to_string(),
+                "keep loads that depend on a stream out of it, and fix its parameters with --set",
+            ),
+            Error::NotLinear => advised(
+                format!("{error} in the loads that a stream leaves open"),
+                "--for-all can judge it, also together with --set",
+            ),
+            other => other.into(),
+        })
     }
 }
 

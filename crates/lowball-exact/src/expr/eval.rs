@@ -3,7 +3,8 @@
 use dashu::rational::RBig;
 
 use super::{Bindings, Expr, Function, Operator, ROOT_VARIABLE};
-use crate::poly::Poly;
+use crate::Ring;
+use crate::polynomial::Poly;
 use crate::{Error, Real};
 
 const MAX_EXPONENT: u32 = 1000;
@@ -33,7 +34,7 @@ impl Expr {
         self.value(&|leaf| if let Self::Slot(index) = leaf { lookup(*index) } else { None })
     }
 
-    fn value(&self, lookup: Lookup) -> Result<Real, Error> {
+    pub(crate) fn value(&self, lookup: Lookup) -> Result<Real, Error> {
         let holds = |condition: &Self| condition.value(lookup).map(|value| !value.is_zero());
         let truth = |holds: bool| Real::from(i32::from(holds));
         Ok(match self {
@@ -120,7 +121,7 @@ fn polynomial(expr: &Expr, lookup: Lookup) -> Result<Poly, Error> {
     let constant = |expr: &Expr| expr.value(lookup)?.as_rational().cloned().ok_or_else(invalid);
     let has_variable = |expr: &Expr| expr.has_own(&Expr::Unknown);
     let product = |a: &Poly, b: &Poly| {
-        let product = a.mul(b);
+        let product = a.times(b);
         product.coefficients().iter().try_for_each(|c| Real::rational(c.clone()).within_limits().map(drop))?;
         let too_high = || Error::Limit(format!("`root` takes a polynomial of degree at most {MAX_ROOT_DEGREE}"));
         if product.degree() > MAX_ROOT_DEGREE { Err(too_high()) } else { Ok(product) }
@@ -128,13 +129,13 @@ fn polynomial(expr: &Expr, lookup: Lookup) -> Result<Poly, Error> {
     match expr {
         _ if !has_variable(expr) => Ok(Poly::constant(constant(expr)?)),
         Expr::Unknown => Ok(Poly::x()),
-        Expr::Neg(a) => Ok(polynomial(a, lookup)?.neg()),
-        Expr::Binary(Operator::Add, a, b) => Ok(polynomial(a, lookup)?.add(&polynomial(b, lookup)?)),
-        Expr::Binary(Operator::Sub, a, b) => Ok(polynomial(a, lookup)?.add(&polynomial(b, lookup)?.neg())),
+        Expr::Neg(a) => Ok(polynomial(a, lookup)?.negated()),
+        Expr::Binary(Operator::Add, a, b) => Ok(polynomial(a, lookup)?.plus(&polynomial(b, lookup)?)),
+        Expr::Binary(Operator::Sub, a, b) => Ok(polynomial(a, lookup)?.plus(&polynomial(b, lookup)?.negated())),
         Expr::Binary(Operator::Mul, a, b) => product(&polynomial(a, lookup)?, &polynomial(b, lookup)?),
         Expr::Binary(Operator::Div, a, b) if !has_variable(b) => {
             let divisor = Some(constant(b)?).filter(|divisor| !divisor.is_zero()).ok_or(Error::DivisionByZero)?;
-            Ok(polynomial(a, lookup)?.scale(&(RBig::ONE / divisor)))
+            Ok(polynomial(a, lookup)?.scaled(&(RBig::ONE / divisor)))
         }
         Expr::Binary(Operator::Pow, a, b) if !has_variable(b) => {
             let exponent = b.value(lookup)?.to_i64().filter(|n| (0..=MAX_EXPONENT.into()).contains(n));

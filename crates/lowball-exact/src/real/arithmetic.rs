@@ -10,8 +10,9 @@ use dashu::rational::RBig;
 
 use super::{Real, Repr};
 use crate::Error;
+use crate::Ring;
 use crate::field::{Field, Join};
-use crate::poly::Poly;
+use crate::polynomial::Poly;
 
 /// The highest degree of a number field that input may ask for.
 pub(super) const MAX_DEGREE: usize = 16;
@@ -90,6 +91,11 @@ impl Real {
         }
     }
 
+    /// The degree of the field that the number is written in.
+    pub(crate) fn field_degree(&self) -> usize {
+        self.field().map_or(1, |field| field.degree())
+    }
+
     fn field(&self) -> Option<&Arc<Field>> {
         match &self.0 {
             Repr::Rational(_) => None,
@@ -120,15 +126,15 @@ impl Real {
     }
 
     fn plus(&self, other: &Self) -> Self {
-        self.combine(other, |a, b| a + b, Poly::add)
+        self.combine(other, |a, b| a + b, Poly::plus)
     }
 
     fn minus(&self, other: &Self) -> Self {
-        self.combine(other, |a, b| a - b, |a, b| a.add(&b.neg()))
+        self.combine(other, |a, b| a - b, |a, b| a.plus(&b.negated()))
     }
 
     fn times(&self, other: &Self) -> Self {
-        self.combine(other, |a, b| a * b, Poly::mul)
+        self.combine(other, |a, b| a * b, Poly::times)
     }
 
     fn over(&self, other: &Self) -> Self {

@@ -12,7 +12,7 @@ use dashu::integer::{IBig, UBig};
 use dashu::rational::RBig;
 
 use crate::field::{Field, STORED_BITS};
-use crate::poly::{Interval, Poly};
+use crate::polynomial::{Interval, Poly};
 
 /// An exact real algebraic number. Comparisons are exact and arithmetic never overflows.
 ///

@@ -9,10 +9,11 @@ use dashu::rational::RBig;
 use super::arithmetic::{MAX_DEGREE, MAX_FACTORED_DEGREE, bits_of, degree_limit};
 use super::{Real, Repr};
 use crate::Error;
+use crate::Ring;
 use crate::factor::irreducible_factors;
 use crate::field::Field;
-use crate::linear::PowerBasis;
-use crate::poly::Poly;
+use crate::polynomial::Poly;
+use crate::power_basis::PowerBasis;
 
 /// Bounds degree² × bits of a polynomial whose roots are wanted, which the cost of isolating them follows.
 const MAX_ROOT_WORK: usize = 1 << 17;
@@ -126,5 +127,5 @@ fn rational_sqrt(value: &RBig) -> Real {
     if inside.is_one() {
         return Real::rational(factor);
     }
-    Real::in_field(&Field::of_square_root(inside), Poly::x().scale(&factor))
+    Real::in_field(&Field::of_square_root(inside), Poly::x().scaled(&factor))
 }

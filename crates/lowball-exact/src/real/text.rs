@@ -10,7 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Real, Repr};
 use crate::field::Field;
-use crate::poly::Poly;
+use crate::polynomial::Poly;
 use crate::{Bindings, Error, Expr};
 
 impl Real {

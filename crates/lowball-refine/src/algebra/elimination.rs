@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use lowball_exact::Linear;
 use lowball_model::Limits;
 
 use super::Fraction;
@@ -11,20 +12,8 @@ const LEAST_PIVOT: f64 = 1e-7;
 /// Past this degree the elimination gives up: the roots would be past the limits on exact numbers.
 const MAX_DEGREE: usize = 24;
 
-/// A linear form: the coefficient of each variable, none of them zero.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Row(pub BTreeMap<usize, Fraction>);
-
-impl Row {
-    pub fn add(&mut self, var: usize, coefficient: Fraction) {
-        let sum = self.0.remove(&var).into_iter().fold(coefficient, |new, old| new.plus(&old));
-        self.0.extend((!sum.is_zero()).then_some((var, sum)));
-    }
-
-    pub fn add_multiple(&mut self, factor: &Fraction, other: &Self) {
-        other.0.iter().for_each(|(var, coefficient)| self.add(*var, factor.times(coefficient)));
-    }
-}
+/// A linear form whose coefficients depend on the ratio.
+pub(crate) type Row = Linear<usize, Fraction>;
 
 /// Equations, each a row that equals 0, solved for as many variables as possible.
 pub(crate) struct Elimination {
@@ -46,7 +35,7 @@ impl Elimination {
         for equation in equations {
             limits.check().ok()?;
             let row = system.reduce(equation);
-            if row.0.values().any(|c| c.numerator.degree().max(c.denominator.degree()) > MAX_DEGREE) {
+            if row.terms().iter().any(|(_, c)| c.numerator.degree().max(c.denominator.degree()) > MAX_DEGREE) {
                 return None;
             }
             system.add_reduced(row);
@@ -55,24 +44,22 @@ impl Elimination {
     }
 
     fn add_reduced(&mut self, mut row: Row) {
-        let pivot = row.0.range(..self.kept).rev().find(|(_, c)| c.near(self.ratio).abs() > LEAST_PIVOT);
+        let pivot = row.terms().iter().rfind(|(var, c)| *var < self.kept && c.near(self.ratio).abs() > LEAST_PIVOT);
         let Some((var, factor)) = pivot.map(|(var, coefficient)| (*var, coefficient.negative_reciprocal())) else {
-            return self.leftovers.extend((!row.0.is_empty()).then_some(row));
+            return self.leftovers.extend((!row.terms().is_empty()).then_some(row));
         };
-        row.0.remove(&var);
-        let mut value = Row::default();
-        value.add_multiple(&factor, &row);
+        row.remove(&var);
         self.place.insert(var, self.solved.len());
-        self.solved.push((var, value));
+        self.solved.push((var, row.scaled(&factor)));
     }
 
     /// The form in terms of the variables that have not been solved for.
     pub fn reduce(&self, mut row: Row) -> Row {
         while let Some((var, value)) =
-            row.0.keys().filter_map(|var| self.place.get(var)).min().map(|i| &self.solved[*i])
+            row.terms().iter().filter_map(|(var, _)| self.place.get(var)).min().map(|i| &self.solved[*i])
         {
-            let factor = row.0.remove(var).expect("the variable was found in the row");
-            row.add_multiple(&factor, value);
+            let factor = row.remove(var);
+            row.add_scaled(&factor, value);
         }
         row
     }
@@ -91,10 +78,10 @@ impl Elimination {
 /// The row with the variables that have a value replaced by it.
 pub(crate) fn substitute(row: &Row, values: &[Row]) -> Row {
     let mut result = Row::default();
-    for (var, coefficient) in &row.0 {
+    for (var, coefficient) in row.terms() {
         match values.get(*var) {
-            Some(value) => result.add_multiple(coefficient, value),
-            None => result.add(*var, coefficient.clone()),
+            Some(value) => result.add_scaled(coefficient, value),
+            None => result.add_term(*var, coefficient.clone()),
         }
     }
     result

@@ -1,8 +1,6 @@
 //! Quotients of polynomials.
 
-use lowball_exact::Real;
-
-use super::Polynomial;
+use lowball_exact::{Polynomial, Real, Ring};
 
 /// In lowest terms, with a monic denominator.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,7 +13,7 @@ impl Fraction {
     pub fn new(mut numerator: Polynomial, mut denominator: Polynomial) -> Self {
         if denominator.degree() > 0 {
             let common = denominator.gcd(&numerator);
-            (numerator, denominator) = (numerator.divided(&common).0, denominator.divided(&common).0);
+            (numerator, denominator) = (numerator.div_rem(&common).0, denominator.div_rem(&common).0);
         }
         let scale = Real::ONE / denominator.leading();
         Self { numerator: numerator.scaled(&scale), denominator: denominator.scaled(&scale) }
@@ -26,25 +24,9 @@ impl Fraction {
         Self { numerator: Polynomial::new(coefficients.into()), denominator: Polynomial::new(vec![Real::ONE]) }
     }
 
-    pub fn is_zero(&self) -> bool {
-        self.numerator.is_zero()
-    }
-
-    pub fn plus(&self, other: &Self) -> Self {
-        if self.denominator == other.denominator {
-            return Self::new(self.numerator.plus(&other.numerator), self.denominator.clone());
-        }
-        let numerator = self.numerator.times(&other.denominator).plus(&other.numerator.times(&self.denominator));
-        Self::new(numerator, self.denominator.times(&other.denominator))
-    }
-
-    pub fn times(&self, other: &Self) -> Self {
-        Self::new(self.numerator.times(&other.numerator), self.denominator.times(&other.denominator))
-    }
-
     /// −1 divided by this, which is not zero.
     pub fn negative_reciprocal(&self) -> Self {
-        Self::new(self.denominator.scaled(&-Real::ONE), self.numerator.clone())
+        Self::new(self.denominator.negated(), self.numerator.clone())
     }
 
     /// This function of another, unless that is constant at a pole.
@@ -58,7 +40,7 @@ impl Fraction {
 
     /// A polynomial with the sign of the derivative.
     pub fn slope_numerator(&self) -> Polynomial {
-        let falling = self.numerator.times(&self.denominator.derivative()).scaled(&-Real::ONE);
+        let falling = self.numerator.times(&self.denominator.derivative()).negated();
         self.numerator.derivative().times(&self.denominator).plus(&falling)
     }
 
@@ -69,5 +51,33 @@ impl Fraction {
 
     pub fn near(&self, x: f64) -> f64 {
         self.numerator.near(x) / self.denominator.near(x)
+    }
+}
+
+impl Default for Fraction {
+    fn default() -> Self {
+        Self::whole([])
+    }
+}
+
+impl Ring for Fraction {
+    fn is_zero(&self) -> bool {
+        self.numerator.is_zero()
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        if self.denominator == other.denominator {
+            return Self::new(self.numerator.plus(&other.numerator), self.denominator.clone());
+        }
+        let numerator = self.numerator.times(&other.denominator).plus(&other.numerator.times(&self.denominator));
+        Self::new(numerator, self.denominator.times(&other.denominator))
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        Self::new(self.numerator.times(&other.numerator), self.denominator.times(&other.denominator))
+    }
+
+    fn negated(&self) -> Self {
+        Self { numerator: self.numerator.negated(), denominator: self.denominator.clone() }
     }
 }

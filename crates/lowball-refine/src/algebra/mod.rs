@@ -3,9 +3,7 @@
 mod elimination;
 mod fraction;
 mod guess;
-mod polynomial;
 
 pub(crate) use elimination::{Elimination, Row, substitute};
 pub(crate) use fraction::Fraction;
 pub(crate) use guess::{algebraic_near, simple_near};
-pub(crate) use polynomial::Polynomial;

@@ -3,9 +3,9 @@
 //! The conditions are linear in β, so the tight ones leave A(r) + B(r)·β = 0. Such a curve is traced by rational
 //! functions of one variable τ, which is β if the relation is linear in r too, and r otherwise.
 
-use lowball_exact::Real;
+use lowball_exact::{Polynomial, Real, Ring};
 
-use crate::algebra::{Fraction, Polynomial, Row};
+use crate::algebra::{Fraction, Row};
 use crate::tree::ONE;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,17 +21,17 @@ impl Curve {
     /// The curve through about this ratio on which the row vanishes. `var` is the parameter.
     pub fn of(row: &Row, var: usize, near: f64) -> Option<Self> {
         let identity = Fraction::whole([Real::ZERO, Real::ONE]);
-        if row.0.values().all(|entry| entry.near(near).abs() < 1e-8) {
-            let ratio = row.0.values().next()?.numerator.root_near(near)?;
+        if row.terms().iter().all(|(_, entry)| entry.near(near).abs() < 1e-8) {
+            let ratio = row.terms().first()?.1.numerator.root_near(near)?;
             let relation = [Polynomial::new(vec![-&ratio, Real::ONE]), Polynomial::default()];
             return Some(Self { relation, parameter: identity, ratio: Fraction::whole([ratio]) });
         }
-        let parameter = row.0.get(&ONE)?.times(&row.0.get(&var)?.negative_reciprocal());
-        let [a, b] = [parameter.numerator.scaled(&-Real::ONE), parameter.denominator.clone()];
+        let parameter = row.get(&ONE)?.times(&row.get(&var)?.negative_reciprocal());
+        let [a, b] = [parameter.numerator.negated(), parameter.denominator.clone()];
         let in_parameter = |power| Polynomial::new(vec![a.coefficient(power), b.coefficient(power)]);
         let (parameter, ratio) = match a.degree().max(b.degree()) {
             0 => return None,
-            1 => (identity, Fraction::new(in_parameter(0).scaled(&-Real::ONE), in_parameter(1))),
+            1 => (identity, Fraction::new(in_parameter(0).negated(), in_parameter(1))),
             _ => (parameter, identity),
         };
         Some(Self { relation: [a, b], parameter, ratio })
@@ -44,7 +44,7 @@ impl Curve {
 
     /// A row in the parameter and the constant as a function of τ. It fails at a pole.
     pub fn along(&self, row: &Row) -> Option<Fraction> {
-        row.0.iter().try_fold(Fraction::whole([]), |sum, (var, coefficient)| {
+        row.terms().iter().try_fold(Fraction::whole([]), |sum, (var, coefficient)| {
             let coefficient = coefficient.of(&self.ratio)?;
             Some(sum.plus(&if *var == ONE { coefficient } else { coefficient.times(&self.parameter) }))
         })
@@ -54,7 +54,7 @@ impl Curve {
     pub fn crossings(&self, other: &Self) -> Vec<Real> {
         let mut row = Row::default();
         for (var, polynomial) in [ONE, 0].into_iter().zip(&other.relation) {
-            row.add(var, Fraction::whole(polynomial.coefficients()));
+            row.add_term(var, Fraction::whole(polynomial.coefficients()));
         }
         let roots = self.along(&row).and_then(|gap| gap.numerator.roots()).unwrap_or_default();
         roots.iter().filter_map(|root| self.parameter.at(root)).collect()

@@ -1,8 +1,6 @@
 //! Polynomials, their quotients and their roots as expressions in the form that a paper would use.
 
-use lowball_exact::{Expr, Function, Operator, Real};
-
-use crate::algebra::Polynomial;
+use lowball_exact::{Expr, Function, Operator, Polynomial, Real, Ring};
 
 /// A coefficient and what it multiplies, which is nothing for a constant.
 pub(super) type Term = (Real, Option<Expr>);
@@ -97,7 +95,7 @@ pub(super) fn quadratic_root(
             if is_added { outside.clone() } else { -&outside },
             Some(Expr::Call(Function::Sqrt, vec![inside.clone()])),
         );
-        std::iter::once(root).chain(terms(&b.scaled(&-Real::ONE), name, None)).collect()
+        std::iter::once(root).chain(terms(&b.negated(), name, None)).collect()
     };
     let twice = |polynomial: &Polynomial| terms(&polynomial.scaled(&Real::from(2)), name, None);
     let [at_low, at_high] = [&range.0, &range.1].map(|end| a.at(end).cmp(&Real::ZERO));

@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use lowball_exact::Real;
+use lowball_exact::{Polynomial, Real, Ring};
 use lowball_search::Limits;
 
 use super::curve::Curve;
 use super::{Family, Start};
-use crate::algebra::{Elimination, Fraction, Polynomial, Row, substitute};
+use crate::algebra::{Elimination, Fraction, Row, substitute};
 use crate::parameter::Amount;
 use crate::tree::{Problem, Shape, Summit, Unknown, climb};
 

@@ -1,6 +1,6 @@
 //! Writes neighbouring pieces of one curve as a written adversary.
 
-use lowball_exact::{Bindings, Expr, Real, canonical_name};
+use lowball_exact::{Bindings, Expr, Polynomial, Real, Ring, canonical_name};
 use lowball_written::Adversary;
 
 use super::curve::Curve;
@@ -8,7 +8,7 @@ use super::envelope::Segment;
 use super::notation::{equation, quadratic_root, quotient, sum, terms};
 use super::piece::Piece;
 use super::{Family, Formula};
-use crate::algebra::{Fraction, Polynomial, Row};
+use crate::algebra::{Fraction, Row};
 use crate::parameter::keys_as_text;
 use crate::tree::{Move, ONE};
 
@@ -140,13 +140,14 @@ impl Writer<'_> {
     /// The shorter of a size's two forms. That in both r and β is used only if it has no denominator that may vanish.
     fn size(&self, (row, function): &(Row, Fraction), position: f64) -> String {
         let traced = self.function(function, position).to_string();
-        if row.0.values().any(|entry| entry.denominator.degree() > 0) {
+        if row.terms().iter().any(|(_, entry)| entry.denominator.degree() > 0) {
             return traced;
         }
-        let part = |(var, entry): (&usize, &Fraction)| {
+        let part = |(var, entry): &(usize, Fraction)| {
             terms(&entry.numerator, self.ratio, (*var != ONE).then_some(self.symbol))
         };
-        let mixed = quotient(row.0.iter().rev().flat_map(part).collect(), vec![(Real::ONE, None)], false).to_string();
+        let mixed =
+            quotient(row.terms().iter().rev().flat_map(part).collect(), vec![(Real::ONE, None)], false).to_string();
         if mixed.len() < traced.len() { mixed } else { traced }
     }
 

@@ -1,6 +1,6 @@
 //! Linear forms in the sizes, and the linear pieces of each objective.
 
-use lowball_exact::Real;
+use lowball_exact::{Linear, Real};
 use lowball_model::{Model, Objective};
 
 use super::shape::{Schedule, Var};
@@ -8,34 +8,34 @@ use super::shape::{Schedule, Var};
 /// The variable whose value is 1, which carries the constant term.
 pub(crate) const ONE: Var = Var::MAX;
 
-/// A sum of variables with exact coefficients, each kept as a float too. A variable may occur more than once.
+/// A linear form, with its floats for the LP.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Form(Vec<(Var, Real, f64)>);
+pub(crate) struct Form {
+    pub exact: Linear<Var>,
+    pub near: Linear<Var, f64>,
+}
+
+impl From<Linear<Var>> for Form {
+    fn from(exact: Linear<Var>) -> Self {
+        Self { near: exact.terms().iter().map(|(var, weight)| (*var, weight.to_f64())).collect(), exact }
+    }
+}
 
 impl Form {
     pub fn constant(value: &Real) -> Self {
-        Self(vec![(ONE, value.clone(), value.to_f64())])
+        Linear::from_iter([(ONE, value.clone())]).into()
     }
 
     pub fn sum(vars: impl IntoIterator<Item = Var>) -> Self {
-        Self(vars.into_iter().map(|var| (var, Real::ONE, 1.0)).collect())
+        Linear::from_iter(vars.into_iter().map(|var| (var, Real::ONE))).into()
     }
 
-    pub fn minus(mut self, other: &Self) -> Self {
-        self.0.extend(other.0.iter().map(|(var, exact, float)| (*var, -exact, -float)));
-        self
-    }
-
-    pub fn exact_terms(&self) -> impl Iterator<Item = (Var, &Real)> {
-        self.0.iter().map(|(var, exact, _)| (*var, exact))
-    }
-
-    pub fn terms(&self) -> impl Iterator<Item = (Var, f64)> {
-        self.0.iter().map(|(var, _, float)| (*var, *float))
+    pub fn minus(self, other: &Self) -> Self {
+        Self { exact: self.exact - &other.exact, near: self.near - &other.near }
     }
 
     pub fn at(&self, point: &[f64]) -> f64 {
-        self.terms().map(|(var, weight)| if var == ONE { weight } else { weight * point[var] }).sum()
+        self.near.terms().iter().map(|&(var, weight)| if var == ONE { weight } else { weight * point[var] }).sum()
     }
 }
 
@@ -96,7 +96,7 @@ impl Pieces {
                 terms.push((ONE, Real::ONE, 1.0));
             }
         }
-        Form(terms)
+        Linear::from_iter(terms.into_iter().map(|(v, e, _): (Var, Real, f64)| (v, e))).into()
     }
 
     fn tangent(&self, schedule: &Schedule, loads: &[f64], power: i32) -> Form {
@@ -107,6 +107,6 @@ impl Pieces {
             let float = weight.to_f64();
             terms.extend(vars.iter().map(|var| (*var, weight.clone(), float)));
         }
-        Form(terms)
+        Linear::from_iter(terms.into_iter().map(|(v, e, _): (Var, Real, f64)| (v, e))).into()
     }
 }

@@ -103,8 +103,9 @@ impl Conditions {
         let margin = variables.add(variable().min(-MAX_RATIO).max(ratio.max(1.0)));
         let linear = |form: &Form| {
             let mut sum = Expression::default();
-            form.terms()
-                .for_each(|(var, weight)| if var == ONE { sum += weight } else { sum.add_mul(weight, sizes[var]) });
+            for &(var, weight) in form.near.terms() {
+                if var == ONE { sum += weight } else { sum.add_mul(weight, sizes[var]) }
+            }
             sum
         };
         let equations = self.equations().map(|form| linear(form).eq(0));

@@ -19,8 +19,8 @@ const MAX_RECOGNISED: usize = 16;
 /// `above − R · below`.
 fn row(above: &Form, below: &Form) -> Row {
     let mut row = Row::default();
-    above.exact_terms().for_each(|(var, weight)| row.add(var, Fraction::whole([weight.clone()])));
-    below.exact_terms().for_each(|(var, weight)| row.add(var, Fraction::whole([Real::ZERO, -weight])));
+    above.exact.terms().iter().for_each(|(var, weight)| row.add_term(*var, Fraction::whole([weight.clone()])));
+    below.exact.terms().iter().for_each(|(var, weight)| row.add_term(*var, Fraction::whole([Real::ZERO, -weight])));
     row
 }
 
@@ -29,7 +29,7 @@ fn constant_row(value: &Real) -> Row {
 }
 
 fn constants(rows: &[Row], ratio: &Real) -> Option<Vec<Real>> {
-    rows.iter().map(|row| row.0.get(&ONE).map_or(Some(Real::ZERO), |constant| constant.at(ratio))).collect()
+    rows.iter().map(|row| row.get(&ONE).map_or(Some(Real::ZERO), |constant| constant.at(ratio))).collect()
 }
 
 impl Conditions {
@@ -70,7 +70,7 @@ impl Summit {
 pub(crate) fn exact_points(summit: &Summit, limits: &Limits) -> impl Iterator<Item = (Real, Vec<Real>)> {
     TIGHT.into_iter().filter_map(|slack| {
         let system = Elimination::of(summit.rows_within(slack), summit.ratio, summit.point.len(), limits)?;
-        let vanishing = system.leftovers.iter().flat_map(|row| row.0.values()).map(|entry| entry.numerator.clone());
+        let vanishing = system.leftovers.iter().flat_map(|row| row.terms()).map(|(_, entry)| entry.numerator.clone());
         let ratio = vanishing.reduce(|a, b| a.gcd(&b))?.root_near(summit.ratio)?;
         let point = summit.point_at(&system, &ratio, slack)?;
         Some((ratio, point))

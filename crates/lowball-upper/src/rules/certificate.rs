@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use lowball_algorithm::{Algorithm, Refusal, StoredAlgorithm};
-use lowball_exact::{Bindings, Expr, Real};
+use lowball_exact::{Bindings, Constraint, Expr, Real};
 use lowball_model::input::expression;
 use lowball_model::{InputError, ModelSpec};
 use lowball_proof::Document;
@@ -11,9 +11,9 @@ use lowball_search::Limits;
 use serde::{Deserialize, Serialize};
 
 use super::Statement;
-use super::check::{Mode, Names, Obstacle, Region, System, check, fixed};
-use super::form::Constraint;
+use super::check::{Mode, Names, Obstacle, Proposer, Region, System, check, fixed};
 
+const VERSION: u64 = 2;
 const MAX_REGIONS: usize = 10_000;
 const MAX_CONSTRAINTS: usize = 1000;
 
@@ -37,6 +37,11 @@ struct File {
     ratio: String,
     algorithm: StoredAlgorithm,
     regions: Vec<StoredRegion>,
+    /// Since version 2: the constraints that the refutations use, and for each refutation the weights of some rows.
+    #[serde(default)]
+    rows: Vec<String>,
+    #[serde(default)]
+    refutations: Vec<BTreeMap<usize, Real>>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -53,11 +58,9 @@ fn discrete_names(system: &System) -> impl Iterator<Item = &String> {
 }
 
 /// `l1 + 2*beta <= 4/3`: the terms on the side where they are positive.
-fn constraint_text(system: &System, constraint: &Constraint) -> String {
-    let entries = &constraint.form.0;
-    let scale = constraint.form.support().last().map_or(Real::ONE, |index| entries[index].abs());
+fn constraint_text(system: &System, Constraint { form, strict }: &Constraint) -> String {
     let term = |index: usize| {
-        let factor = entries[index].abs() / &scale;
+        let factor = form.entry(index).abs();
         let number = if factor.is_rational() { factor.to_string() } else { format!("({})", factor.to_stored_string()) };
         match &system.spellings[index] {
             _ if index == 0 => number,
@@ -66,11 +69,16 @@ fn constraint_text(system: &System, constraint: &Constraint) -> String {
         }
     };
     let side = |belongs: fn(&Real) -> bool| {
-        let terms: Vec<String> =
-            constraint.form.support().chain([0]).filter(|&i| belongs(&entries[i])).map(term).collect();
+        let terms: Vec<String> = form.support().chain([0]).filter(|&i| belongs(form.entry(i))).map(term).collect();
         if terms.is_empty() { "0".to_owned() } else { terms.join(" + ") }
     };
-    format!("{} {} {}", side(Real::is_negative), if constraint.strict { "<" } else { "<=" }, side(Real::is_positive))
+    format!("{} {} {}", side(Real::is_negative), if *strict { "<" } else { "<=" }, side(Real::is_positive))
+}
+
+/// The same constraint with 1 or −1 for its last variable, as people write it.
+fn tidied(Constraint { form, strict }: &Constraint) -> Constraint {
+    let scale = form.support().last().map_or(Real::ONE, |index| form.entry(index).abs());
+    Constraint { form: form.scaled(&(Real::ONE / scale)), strict: *strict }
 }
 
 fn model_keys(spec: &ModelSpec) -> BTreeMap<String, String> {
@@ -83,6 +91,23 @@ fn model_keys(spec: &ModelSpec) -> BTreeMap<String, String> {
 }
 
 impl File {
+    fn add_refutations(&self, system: &System, names: &Names, limits: &Limits) -> Result<(), Obstacle> {
+        let flaw = |message: String| Obstacle::Flaw { rule: "refutation", message, at: Bindings::new() };
+        let row = |text: &String| {
+            let constraints = <[_; 1]>::try_from(names.conjunction(&expression(text)?)?);
+            constraints.map(|[row]| row).map_err(|_| flaw(format!("the row `{text}` is not one inequality")))
+        };
+        let rows = self.rows.iter().map(row).collect::<Result<Vec<_>, _>>()?;
+        let rows: Vec<&Constraint> = rows.iter().collect();
+        for (index, weights) in self.refutations.iter().enumerate() {
+            limits.check()?;
+            if !system.space.add(&rows, &weights.clone().into_iter().collect()) {
+                return Err(flaw(format!("refutation {index} does not add up to a contradiction")));
+            }
+        }
+        Ok(())
+    }
+
     fn text(&self) -> String {
         serde_json::to_string_pretty(self).expect("every key is a string") + "\n"
     }
@@ -103,19 +128,24 @@ impl Theorem {
         let stored = |Region { mode, constraints, next }| StoredRegion {
             state: discrete_names(system).cloned().zip(mode.state).collect(),
             awaits_largest: mode.awaits_largest,
-            holds: constraints.iter().map(|constraint| constraint_text(system, constraint)).collect(),
+            holds: constraints.iter().map(|constraint| constraint_text(system, &tidied(constraint))).collect(),
             next,
         };
         let file = File {
             format: Self::FORMAT.to_owned(),
-            version: 1.into(),
+            version: VERSION.into(),
             model: model_keys(&statement.spec),
             range: statement.range.as_ref().map(Expr::to_string),
             ratio: stated.to_string(),
             algorithm: StoredAlgorithm::with_rules(&statement.algorithm, statement.spec.bindings()),
             regions: regions.into_iter().map(stored).collect(),
+            rows: Vec::new(),
+            refutations: Vec::new(),
         };
-        Self::read_and_check(&Document::from_text("the invariant", file.text())?, limits)
+        let check = |file: &File, proposer| {
+            Self::read_and_check(&Document::from_text("the invariant", file.text())?, proposer, limits)
+        };
+        check(&check(&file, system.space.proposer)?.file, None)
     }
 
     /// What is proved.
@@ -143,8 +173,9 @@ impl Theorem {
         self.file.text()
     }
 
-    pub(crate) fn check(document: &Document, limits: &Limits) -> Result<Self, Refusal> {
-        Self::read_and_check(document, limits).map_err(|obstacle| match obstacle {
+    /// Checks a certificate by its own refutations, and by those of the proposer, which version 1 needs.
+    pub fn check(document: &Document, proposer: Option<Proposer>, limits: &Limits) -> Result<Self, Refusal> {
+        Self::read_and_check(document, proposer, limits).map_err(|obstacle| match obstacle {
             Obstacle::Stopped(stop) => stop.into(),
             Obstacle::Input(error) => error.into(),
             Obstacle::Undecided(message) => Refusal::Rejected { rule: "linear", message },
@@ -153,9 +184,9 @@ impl Theorem {
     }
 
     /// The only way to a theorem.
-    fn read_and_check(document: &Document, limits: &Limits) -> Result<Self, Obstacle> {
-        document.expect_format(Self::FORMAT, 1)?;
-        let file: File = document.parse_json()?;
+    fn read_and_check(document: &Document, proposer: Option<Proposer>, limits: &Limits) -> Result<Self, Obstacle> {
+        document.expect_format(Self::FORMAT, VERSION)?;
+        let mut file: File = document.parse_json()?;
         let File { model, range, ratio, algorithm, regions, .. } = &file;
         if regions.len() > MAX_REGIONS || regions.iter().any(|region| region.holds.len() > MAX_CONSTRAINTS) {
             return Err(InputError::new(format!(
@@ -171,7 +202,7 @@ impl Theorem {
         let stated = expression(ratio)?;
         let mut statement = Statement::new(spec, Algorithm::parse(&algorithm.name, rules)?).claiming(stated.clone());
         statement.range = range.as_deref().map(expression).transpose()?;
-        let system = System::new(&statement)?;
+        let system = System::new(&statement, proposer)?;
         let names = Names::of(&system.spellings[1..]);
         let region = |(index, stored): (usize, &StoredRegion)| {
             let value = |name: &String| {
@@ -192,7 +223,14 @@ impl Theorem {
         };
         let regions = regions.iter().enumerate().map(region).collect::<Result<Vec<_>, Obstacle>>()?;
         let claim = fixed(&statement, &stated);
+        file.add_refutations(&system, &names, limits)?;
         check(&system, &regions, &claim, limits)?;
+        if proposer.is_some() {
+            let (rows, refutations) = system.space.contents();
+            file.version = VERSION.into();
+            file.rows = rows.iter().map(|row| constraint_text(&system, row)).collect();
+            file.refutations = refutations.iter().map(|weights| weights.terms().iter().cloned().collect()).collect();
+        }
         Ok(Self { statement, claim, file })
     }
 }

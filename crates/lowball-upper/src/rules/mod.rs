@@ -5,12 +5,11 @@
 mod certificate;
 mod check;
 mod find;
-mod form;
-mod polyhedron;
 mod statement;
 
 pub use certificate::Theorem;
 pub(crate) use check::fixed;
 pub(crate) use find::improve_on;
+pub(crate) use find::simplex::weights;
 pub use find::{Counterexample, Verdict, prove};
 pub use statement::Statement;

@@ -2,6 +2,7 @@
 
 use std::collections::btree_map::Entry;
 
+use lowball_exact::symbolic::{Condition, Term};
 use lowball_exact::{Ratio, Real};
 use lowball_model::{Grade, Model};
 
@@ -9,7 +10,6 @@ use super::position::play_at;
 use super::schedules::Schedules;
 use super::{Halt, Judge, State};
 use crate::region::{Region, Scores};
-use crate::symbolic::{Condition, Term};
 use crate::{JudgeError, Leaf, Play};
 
 /// A [`Leaf`] with scores in place of values, so that no root is taken until the weakest is known.

@@ -1,13 +1,13 @@
 //! Single items and batches: whether they may be sent, and the case for each reply.
 
 use lowball_exact::Real;
+use lowball_exact::symbolic::{Condition, Term};
 use lowball_model::{Grade, InputError, Reply};
 
 use super::position::{Event, Piece, Position, fitting};
 use super::{Halt, Judge, Next, State, Task};
 use crate::region::Region;
 use crate::script::{Amount, Block, Label};
-use crate::symbolic::{Condition, Term};
 
 const MAX_PIECES: u32 = 1000;
 /// Each possible number of pieces is a play of its own.

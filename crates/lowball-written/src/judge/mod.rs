@@ -13,6 +13,7 @@ mod streams;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use lowball_exact::symbolic::{Condition, Constants, Lowering, Term};
 use lowball_exact::{Error, Expr, Real};
 use lowball_model::input::Place;
 use lowball_model::{Grade, InputError, Limits, Model};
@@ -23,7 +24,6 @@ use self::rules::Rules;
 pub(crate) use self::rules::check_structure;
 use crate::region::{Point, Region};
 use crate::script::{Action, Block, Step};
-use crate::symbolic::{Condition, Constants, Lowering, Term};
 use crate::{Bound, Family, Fault, JudgeError, Leaf};
 
 const MAX_REPEATS: i64 = 1000;
@@ -197,9 +197,9 @@ impl<'a> Judge<'a> {
     fn lower<R: Region, T>(
         &mut self,
         state: &State<R>,
-        lower: impl FnOnce(&mut Lowering) -> Result<T, InputError>,
+        lower: impl FnOnce(&mut Lowering) -> Result<T, Error>,
     ) -> Result<T, Halt> {
-        let lookup = |name: &str| state.position.value(name);
+        let lookup = |name: &Expr| state.position.value(&name.to_string());
         let mut lowering = Lowering::new(&lookup, self.constants);
         let lowered = lower(&mut lowering)?;
         for undefined in lowering.undefined {

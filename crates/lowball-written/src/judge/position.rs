@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use lowball_exact::symbolic::Term;
 use lowball_exact::{Error, Real};
 use lowball_model::{Grade, Model, Reply};
 
 use crate::script::{BuiltIn, built_in};
-use crate::symbolic::Term;
 use crate::{Move, Play};
 
 /// An item, or a total of one grade.

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use lowball_exact::symbolic::{Condition, Term};
 use lowball_exact::{Bindings, Real};
 use lowball_model::input::{expression, split_list};
 use lowball_model::{Grade, InputError};
 
 use super::{Halt, Judge, State};
 use crate::region::Region;
-use crate::symbolic::{Condition, Term};
 use crate::{Bound, Family};
 
 /// The keys that give the game its shape.

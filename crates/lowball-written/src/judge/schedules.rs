@@ -6,12 +6,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use lowball_exact::Real;
+use lowball_exact::symbolic::Term;
 use lowball_model::{Grade, InputError, Item, Limits, Model, Objective};
 use lowball_offline::OfflineError;
 
 use super::position::{Piece, Position, fitting};
 use crate::JudgeError;
-use crate::symbolic::Term;
 
 const MAX_SCHEDULES: usize = 5000;
 /// The closed forms grow exponentially with the machines.

@@ -4,6 +4,7 @@
 //! remainder last. So every size and total is exactly as judged, and both scores are off by a multiple of the tiny
 //! size. It keeps a promised optimum by sending a little less or more instead, which a promised total would forbid.
 
+use lowball_exact::symbolic::{Condition, Term};
 use lowball_exact::{Expr, Real};
 use lowball_model::{Grade, InputError, Objective};
 
@@ -11,7 +12,6 @@ use super::position::{Event, Piece, fitting};
 use super::{Halt, Judge, Next, State};
 use crate::region::Region;
 use crate::script::Block;
-use crate::symbolic::{Condition, Term};
 
 /// A stream counts as endless once its total is this many times (1 + the size limit + all sent before it).
 const ENDLESS: i32 = 1000;

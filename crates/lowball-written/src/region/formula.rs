@@ -4,11 +4,11 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use lowball_exact::Real;
+use lowball_exact::symbolic::{Atom, Condition, Term};
 
 use super::z3::{Solver, unconfirmed};
 use super::{Point, Region, Scores, smt};
 use crate::JudgeError;
-use crate::symbolic::{Atom, Condition, Term};
 
 /// The most comparisons in the form of a question that has its maxima spelled out as cases.
 const MAX_CASES: usize = 20_000;
@@ -94,12 +94,14 @@ fn shortfall(numerator: &Term, denominator: &Term, claim: &Term) -> Condition {
 }
 
 /// The maximum with the most members among those that the term has with this sign.
-fn widest(term: &Term, positive: bool) -> Option<(&Atom, &[Term])> {
+fn widest(term: &Term, positive: bool) -> Option<(&Rc<Atom>, &[Term])> {
     let maxima =
-        term.parts().filter(|(_, factor)| factor.is_positive() == positive).filter_map(|(atom, _)| match &**atom {
-            Atom::Max(members) => Some((&**atom, members.as_slice())),
-            _ => None,
-        });
+        term.parts().iter().filter(|(_, factor)| factor.is_positive() == positive).filter_map(
+            |(atom, _)| match &**atom {
+                Atom::Max(members) => Some((atom, members.as_slice())),
+                _ => None,
+            },
+        );
     maxima.max_by_key(|(_, members)| members.len())
 }
 

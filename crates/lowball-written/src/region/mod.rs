@@ -8,13 +8,13 @@ mod smt_value;
 mod z3;
 
 use lowball_exact::Real;
+use lowball_exact::symbolic::{Condition, Term};
 
 pub(crate) use cells::Cells;
 pub(crate) use formula::Formula;
 pub(crate) use z3::Solver;
 
 use crate::JudgeError;
-use crate::symbolic::{Condition, Term};
 
 /// A value for each unknown.
 pub(crate) type Point = Vec<Real>;

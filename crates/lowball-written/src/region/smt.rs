@@ -6,9 +6,8 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::rc::Rc;
 
+use lowball_exact::symbolic::{Atom, Condition, Term};
 use lowball_exact::{Expr, Function, Operator, Real};
-
-use crate::symbolic::{Atom, Condition, Term};
 
 /// The declarations and assertions that say that the condition holds. The unknowns are `u0`, `u1`, ….
 pub(super) fn script(unknowns: usize, condition: &Condition) -> String {

@@ -1,107 +1,150 @@
-//! Shows that linear constraints have no common solution, by multipliers that sum them to `0 > 0`.
+//! Shows that linear constraints have no common solution, by weights under which they add up to something false.
 
-use lowball_exact::Real;
+use std::cell::RefCell;
+use std::hash::{Hash, Hasher};
 
-use crate::rules::form::{Constraint, Form};
+use lowball_exact::symbolic::Space;
+use lowball_exact::{Constraint, Form, Linear};
+use rustc_hash::FxHashMap;
 
-/// Whether no point satisfies all the constraints. A `true` rests only on the sum that is checked here.
-pub(crate) fn contradictory<'a>(constraints: impl IntoIterator<Item = &'a Constraint>) -> bool {
-    let mut rows: Vec<&Constraint> = constraints.into_iter().collect();
-    let Some(width) = rows.first().map(|row| row.form.0.len()) else { return false };
-    let one_is_positive = Constraint { form: Form::constant(width, Real::ONE), strict: true };
-    rows.push(&one_is_positive);
-    multipliers(&rows, width).is_some_and(|multipliers| refutes(&rows, &multipliers))
-}
+use super::Obstacle;
 
-/// Whether the rows, with these weights, add up to `0 > 0`.
-fn refutes(rows: &[&Constraint], multipliers: &[Real]) -> bool {
-    let mut sum = Form::constant(rows[0].form.0.len(), Real::ZERO);
-    rows.iter().zip(multipliers).for_each(|(row, multiplier)| sum.add_scaled(multiplier, &row.form));
-    sum.0.iter().all(Real::is_zero)
-        && !multipliers.iter().any(Real::is_negative)
-        && rows.iter().zip(multipliers).any(|(row, multiplier)| row.strict && multiplier.is_positive())
-}
+const MAX_CASES: usize = 2000;
 
-/// The simplex method on the cone of multipliers that cancel every column. It raises the weight on strict rows, and
-/// Bland's rule keeps it from cycling.
-fn multipliers(rows: &[&Constraint], width: usize) -> Option<Vec<Real>> {
-    let column = |index: usize| Form(rows.iter().map(|row| row.form.0[index].clone()).collect());
-    let mut equations: Vec<Form> = (0..width).rev().map(column).collect();
-    let mut gain = Form(rows.iter().map(|row| Real::from(i32::from(row.strict))).collect());
-    let mut basis: Vec<Option<usize>> = vec![None; width];
-    for equation in 0..width {
-        basis[equation] = equations[equation].0.iter().position(|entry| !entry.is_zero());
-        basis[equation].into_iter().for_each(|entering| pivot(&mut equations, &mut gain, equation, entering));
+/// A weight for some constraints, by their indices.
+pub type Weights = Linear<usize>;
+/// Suggests weights that refute the constraints. It is not trusted.
+pub type Proposer = fn(&[&Constraint]) -> Option<Weights>;
+
+/// Whether the weights are not negative, and the constraints add up under them to a false one without variables.
+fn refutes<'a>(weights: &Weights, row: impl Fn(usize) -> Option<&'a Constraint>) -> bool {
+    let mut sum = Constraint { form: Form::default(), strict: false };
+    for (index, weight) in weights.terms() {
+        let Some(row) = row(*index).filter(|_| weight.is_positive()) else { return false };
+        sum.form.add_scaled(weight, &row.form);
+        sum.strict |= row.strict;
     }
-    loop {
-        let entering = gain.0.iter().position(Real::is_positive)?;
-        let blocking = (0..width).filter(|&equation| equations[equation].0[entering].is_positive());
-        let Some(equation) = blocking.min_by_key(|&equation| basis[equation]) else {
-            let mut found = Form::variable(rows.len(), entering).0;
-            for (basic, equation) in basis.iter().zip(&equations) {
-                basic.iter().for_each(|&basic| found[basic] = -&equation.0[entering]);
-            }
-            return Some(found);
+    sum.form.as_constant().is_some_and(|value| !sum.accepts(value))
+}
+
+/// Hashes only the rational entries, since the hash of an irrational number costs a hundred comparisons.
+fn fingerprint(row: &Constraint) -> u64 {
+    let mut hasher = rustc_hash::FxHasher::default();
+    row.form.terms().iter().for_each(|(index, entry)| (index, entry.is_rational().then_some(entry)).hash(&mut hasher));
+    hasher.finish()
+}
+
+#[derive(Default)]
+struct Known {
+    rows: Vec<Constraint>,
+    by_fingerprint: FxHashMap<u64, Vec<usize>>,
+    /// For each row, the refutations of which it is the last.
+    sums: Vec<Vec<Weights>>,
+}
+
+impl Known {
+    fn index(&self, row: &Constraint) -> Option<usize> {
+        self.by_fingerprint.get(&fingerprint(row))?.iter().copied().find(|index| self.rows[*index] == *row)
+    }
+
+    fn add_row(&mut self, row: &Constraint) -> usize {
+        self.index(row).unwrap_or_else(|| {
+            self.by_fingerprint.entry(fingerprint(row)).or_default().push(self.rows.len());
+            self.rows.push(row.clone());
+            self.sums.push(Vec::new());
+            self.rows.len() - 1
+        })
+    }
+}
+
+/// Sets of constraints that have been shown to have no solution.
+#[derive(Default)]
+pub(crate) struct Refutations {
+    known: RefCell<Known>,
+    pub(crate) proposer: Option<Proposer>,
+}
+
+impl Refutations {
+    /// None yet. Without a proposer, only those that are added will count.
+    pub fn new(proposer: Option<Proposer>) -> Self {
+        Self { known: RefCell::default(), proposer }
+    }
+
+    /// Keeps a refutation of some of the rows, if it is one. This is the only way in.
+    pub(crate) fn add(&self, rows: &[&Constraint], weights: &Weights) -> bool {
+        let is_valid = refutes(weights, |index| rows.get(index).copied());
+        let mut known = self.known.borrow_mut();
+        let terms = weights.terms().iter().filter(|_| is_valid);
+        let sum: Weights = terms.map(|(index, weight)| (known.add_row(rows[*index]), weight.clone())).collect();
+        if let Some(&(last, _)) = sum.terms().last() {
+            known.sums[last].push(sum);
+        }
+        is_valid
+    }
+
+    /// Whether a refutation shows that no point satisfies all the constraints.
+    pub fn contradictory<'a>(&self, constraints: impl IntoIterator<Item = &'a Constraint>) -> bool {
+        let rows: Vec<&Constraint> = constraints.into_iter().collect();
+        let is_known = {
+            let known = self.known.borrow();
+            let present: Vec<usize> = rows.iter().filter_map(|row| known.index(row)).collect();
+            let mut sums = present.iter().flat_map(|index| &known.sums[*index]);
+            sums.any(|sum| sum.terms().iter().all(|(index, _)| present.contains(index)))
         };
-        pivot(&mut equations, &mut gain, equation, entering);
-        basis[equation] = Some(entering);
+        is_known || self.proposer.and_then(|propose| propose(&rows)).is_some_and(|weights| self.add(&rows, &weights))
+    }
+
+    /// The rows that the refutations use, and the refutations.
+    pub(crate) fn contents(&self) -> (Vec<Constraint>, Vec<Weights>) {
+        let known = self.known.borrow();
+        (known.rows.clone(), known.sums.concat())
     }
 }
 
-fn pivot(equations: &mut [Form], gain: &mut Form, equation: usize, entering: usize) {
-    let unit = equations[equation].times(&(Real::ONE / &equations[equation].0[entering]));
-    for form in equations.iter_mut().chain([gain]) {
-        form.add_scaled(&-&form.0[entering], &unit);
+impl Space for Refutations {
+    type Cell = Vec<Constraint>;
+    type Error = Obstacle;
+
+    fn meets(&self, cell: &Self::Cell, test: &Constraint) -> bool {
+        !self.contradictory(cell.iter().chain([test]))
     }
-    equations[equation] = unit;
+
+    fn within(&self, mut cell: Self::Cell, test: Constraint) -> Self::Cell {
+        cell.push(test);
+        cell
+    }
+
+    fn allow(&self, cases: usize) -> Result<(), Obstacle> {
+        let too_many = || Obstacle::Undecided(format!("needs more than {MAX_CASES} cases"));
+        if cases > MAX_CASES { Err(too_many()) } else { Ok(()) }
+    }
 }
 
 #[cfg(test)]
 mod tests {
+    use lowball_exact::Real;
+
     use super::*;
 
-    fn row(entries: &[i32], strict: bool) -> Constraint {
-        Constraint { form: Form(entries.iter().map(|entry| Real::from(*entry)).collect()), strict }
+    fn form(entries: &[i32]) -> Form {
+        entries.iter().map(|entry| Real::from(*entry)).enumerate().collect()
     }
 
     #[test]
-    fn only_a_sum_that_says_zero_is_above_zero_refutes() {
-        // x >= 1, x <= 1, x > 1 and 1 > 0.
-        let rows = [row(&[-1, 1], false), row(&[1, -1], false), row(&[-1, 1], true), row(&[1, 0], true)];
-        let accepted = |multipliers: [i32; 4]| refutes(&rows.each_ref(), &multipliers.map(Real::from));
-        assert!(accepted([0, 1, 1, 0]) && accepted([1, 3, 2, 0]));
-        assert!(!accepted([1, 1, 0, 0]), "no strict row is used");
-        assert!(!accepted([0, 0, 0, 0]));
-        assert!(!accepted([-1, 0, 1, 0]), "a multiplier is negative");
-        assert!(!accepted([0, 1, 2, 0]), "x is left over");
-        assert!(!accepted([0, 1, 1, 1]), "a constant is left over");
-    }
+    fn only_a_false_sum_refutes() {
+        // x >= 1, x <= 1, x > 1 and x <= 0.
+        let rows = [([-1, 1], false), ([1, -1], false), ([-1, 1], true), ([0, -1], false)];
+        let rows = rows.map(|(entries, strict)| Constraint { form: form(&entries), strict });
+        let accepted = |weights: &[i32]| Refutations::default().add(&rows.each_ref(), &form(weights));
+        assert!(accepted(&[0, 1, 1]) && accepted(&[1, 3, 2]) && accepted(&[1, 0, 0, 1]));
+        assert!(!accepted(&[1, 1]), "no strict row is used");
+        assert!(!accepted(&[]));
+        assert!(!accepted(&[-1, 0, 1]), "a weight is negative");
+        assert!(!accepted(&[0, 1, 2]), "x is left over");
+        assert!(!accepted(&[0, 1, 1, 0, 1]), "there is no such row");
 
-    /// Eliminates the last variable until none is left, as Fourier and Motzkin do.
-    fn has_solution(rows: Vec<Constraint>, width: usize) -> bool {
-        let Some(last) = width.checked_sub(1).filter(|last| *last > 0) else {
-            return rows.iter().all(|row| row.accepts(&row.form.0[0]));
-        };
-        let with = |sign: fn(&Real) -> bool| rows.iter().filter(move |row| sign(&row.form.0[last]));
-        let mut rest: Vec<Constraint> = with(Real::is_zero).cloned().collect();
-        for (low, high) in with(Real::is_positive).flat_map(|low| with(Real::is_negative).map(move |high| (low, high)))
-        {
-            let form = low.form.times(&-&high.form.0[last]) + &high.form.times(&low.form.0[last]);
-            rest.push(Constraint { form, strict: low.strict || high.strict });
-        }
-        has_solution(rest, last)
-    }
-
-    #[test]
-    fn it_agrees_with_elimination_on_random_systems() {
-        let (mut random, mut refuted) = (fastrand::Rng::with_seed(13), 0);
-        for _ in 0..600 {
-            let (width, count) = (random.usize(2..=4), random.usize(1..=6));
-            let mut draw = || row(&(0..width).map(|_| random.i32(-2..=2)).collect::<Vec<_>>(), random.bool());
-            let rows: Vec<Constraint> = (0..count).map(|_| draw()).collect();
-            assert_eq!(contradictory(&rows), !has_solution(rows.clone(), width), "{rows:?}");
-            refuted += usize::from(contradictory(&rows));
-        }
-        assert!((100..500).contains(&refuted), "{refuted}");
+        let known = Refutations::new(Some(|_| Some(Form::variable(0))));
+        assert!(known.add(&rows.each_ref(), &form(&[0, 1, 1])) && known.contradictory(&rows[..3]));
+        assert!(!known.contradictory(&rows[..2]), "a row is missing, and the proposer is wrong");
     }
 }

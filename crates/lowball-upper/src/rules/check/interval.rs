@@ -1,9 +1,7 @@
 //! Decides a statement for every value of one parameter, by cutting its range where some sign changes.
 
-use lowball_exact::{Bindings, Expr, Real};
-
-use super::signs::critical_points;
-use crate::rules::form::Constraint;
+use lowball_exact::symbolic::{Term, critical_points};
+use lowball_exact::{Bindings, Constraint, Real};
 
 const MAX_PIECES: usize = 400;
 
@@ -30,10 +28,10 @@ impl Interval {
     /// From constraints on variable 1 alone.
     pub fn new(name: &str, constraints: &[Constraint]) -> Self {
         let ends = |side: fn(&Real) -> bool| {
-            constraints.iter().filter(move |c| side(&c.form.0[1])).map(|c| -&c.form.0[0] / &c.form.0[1])
+            constraints.iter().filter(move |c| side(c.form.entry(1))).map(|c| -c.form.entry(0) / c.form.entry(1))
         };
         let (low, high) = (ends(Real::is_positive).max(), ends(Real::is_negative).min());
-        let belongs = |end: &&Real| constraints.iter().all(|c| c.accepts(&(&c.form.0[0] + &c.form.0[1] * *end)));
+        let belongs = |end: &&Real| constraints.iter().all(|c| c.accepts(&(c.form.entry(0) + c.form.entry(1) * *end)));
         Self { name: name.to_owned(), ends: low.iter().chain(&high).filter(belongs).cloned().collect(), low, high }
     }
 
@@ -41,9 +39,9 @@ impl Interval {
         Bindings::from([(self.name.clone(), value.clone())])
     }
 
-    /// `reason` gives, for one value, expressions whose signs there imply the statement at any value with those signs.
-    pub fn show(&self, reason: impl Fn(&Bindings) -> Option<Vec<Expr>>) -> Result<(), Gap> {
-        let at = |value: &Real| reason(&self.at(value)).ok_or_else(|| Gap::At(self.at(value)));
+    /// `reason` gives, for one value, terms whose signs there imply the statement at any value with those signs.
+    pub fn show(&self, reason: impl Fn(&[Real]) -> Option<Vec<Term>>) -> Result<(), Gap> {
+        let at = |value: &Real| reason(std::slice::from_ref(value)).ok_or_else(|| Gap::At(self.at(value)));
         self.ends.iter().try_for_each(|end| at(end).map(drop))?;
         let mut open = vec![(self.low.clone(), self.high.clone())];
         for _ in 0..MAX_PIECES {
@@ -55,7 +53,7 @@ impl Interval {
                 (None, Some(high)) => high.ceil() - Real::ONE,
                 (None, None) => Real::ZERO,
             };
-            let mut points = critical_points(&at(&sample)?, &self.at(&sample)).ok_or(Gap::TooHard)?;
+            let mut points = critical_points(&at(&sample)?, &sample).ok_or(Gap::TooHard)?;
             points.retain(|point| {
                 low.as_ref().is_none_or(|low| low < point) && high.as_ref().is_none_or(|high| point < high)
             });

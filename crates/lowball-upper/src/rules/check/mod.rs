@@ -7,21 +7,19 @@ mod curves;
 mod farkas;
 mod interval;
 mod moves;
-mod signs;
 mod system;
 
 use std::collections::BTreeMap;
 
-use lowball_exact::{Bindings, Expr};
+use lowball_exact::{Bindings, Constraint, Error, Expr};
 use lowball_model::InputError;
 use lowball_search::{Limits, Stop};
 
-pub(crate) use self::cases::{Names, branch};
-use self::farkas::contradictory;
+pub(crate) use self::cases::Names;
+pub(crate) use self::farkas::{Proposer, Refutations, Weights};
 use self::interval::Gap;
 pub(crate) use self::moves::{Effect, Mode, Move};
 pub(crate) use self::system::{System, fixed};
-use super::form::Constraint;
 
 /// What stands between a statement and its proof.
 #[derive(Clone, Debug)]
@@ -41,6 +39,16 @@ pub(crate) enum Obstacle {
 impl From<InputError> for Obstacle {
     fn from(error: InputError) -> Self {
         Self::Input(error)
+    }
+}
+
+impl From<Error> for Obstacle {
+    fn from(error: Error) -> Self {
+        if let Error::UnknownName(_) | Error::Limit(_) = error {
+            Self::Input(error.into())
+        } else {
+            Self::Undecided("is not linear, or has no value".into())
+        }
     }
 }
 
@@ -123,7 +131,7 @@ fn covered(system: &System, within: Vec<Constraint>, cases: &[Start], limits: &L
         if system.never(&within) {
             continue;
         }
-        let meets = |index: &usize| !contradictory(within.iter().chain(&cases[*index]));
+        let meets = |index: &usize| !system.space.contradictory(within.iter().chain(&cases[*index]));
         let Some(index) = (index..cases.len()).find(meets) else { return Ok(false) };
         for constraint in &cases[index] {
             open.push(([&within[..], &[constraint.negated()]].concat(), index + 1));
@@ -136,7 +144,7 @@ fn covered(system: &System, within: Vec<Constraint>, cases: &[Start], limits: &L
 fn check_move(system: &System, regions: &[Region], index: usize, step: &Move) -> Result<(), Obstacle> {
     let region = &regions[index];
     let before = [&region.constraints[..], &step.guard].concat();
-    if contradictory(&before) {
+    if system.space.contradictory(&before) {
         return Ok(());
     }
     let Some(Effect { update, mode, rule, .. }) = &step.effect else {
@@ -144,7 +152,7 @@ fn check_move(system: &System, regions: &[Region], index: usize, step: &Move) ->
     };
     let kept = |constraint: &Constraint| {
         let needed = constraint.after(update);
-        before.contains(&needed) || contradictory(before.iter().chain([&needed.negated()]))
+        before.contains(&needed) || system.space.contradictory(before.iter().chain([&needed.negated()]))
     };
     let mut targets = region.next.iter().filter_map(|next| regions.get(*next));
     if targets.any(|target| target.mode == *mode && target.constraints.iter().all(kept)) {

@@ -1,14 +1,14 @@
 //! How a play starts, goes on and ends, as linear constraints and affine maps.
 
 use lowball_algorithm::{Choice, Rule, Variable};
-use lowball_exact::Real;
+use lowball_exact::symbolic::Space;
+use lowball_exact::{Constraint, Form, Real};
 use lowball_model::Grade;
 
 use super::Obstacle;
-use super::cases::{Cases, Names, branch, refine};
+use super::cases::{Names, Split};
 use super::columns::Column;
 use super::system::System;
-use crate::rules::form::{Constraint, Form};
 
 /// The part of a state that takes finitely many values.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,7 +43,7 @@ type Placement<'a> = Option<(usize, &'a Choice)>;
 
 impl System {
     pub fn identity(&self) -> Vec<Form> {
-        (0..self.width()).map(|index| self.variable(index)).collect()
+        (0..self.width()).map(Form::variable).collect()
     }
 
     /// Puts the values of the state variables into an update, and returns those of the discrete ones.
@@ -52,18 +52,18 @@ impl System {
         for (variable, value) in values.into_iter().enumerate() {
             match self.index(Column::State(variable)) {
                 Some(index) => update[index] = value,
-                None => discrete.push(value.0[0].clone()),
+                None => discrete.push(value.entry(0).clone()),
             }
         }
         discrete
     }
 
     /// The first mode and the first value of every variable, for cases that cover the range.
-    pub fn starts(&self) -> Result<Cases<(Mode, Vec<Form>)>, Obstacle> {
+    pub fn starts(&self) -> Split<(Mode, Vec<Form>)> {
         let first = self.rules.state.iter().map(|(_, first)| first);
-        refine(self.names.values(first, self.range.clone())?, |within, values| {
+        self.space.refine(self.names.values(&self.space, first, self.range.clone())?, |within, values| {
             let mut update = self.identity();
-            update[self.fixed_width()..self.size()].fill(self.names.number(0));
+            update[self.fixed_width()..self.size()].fill(Form::constant(0));
             self.index(Column::PreviousSize)
                 .into_iter()
                 .for_each(|index| update[index] = self.known["max_size"].clone());
@@ -75,19 +75,19 @@ impl System {
 
     /// What the promises ask of the next item.
     fn item_limits(&self, grade: Grade) -> Vec<Constraint> {
-        let size = self.variable(self.size());
+        let size = Form::variable(self.size());
         let mut limits = self.range.clone();
-        limits.push(Constraint::below(&self.names.number(0), &size));
+        limits.push(Constraint::below(&Form::constant(0), &size));
         limits.extend([
             Constraint::at_most(&self.known["min_size"], &size),
             Constraint::at_most(&size, &self.known["max_size"]),
         ]);
         limits.extend(
-            self.index(Column::PreviousSize).map(|previous| Constraint::at_most(&size, &self.variable(previous))),
+            self.index(Column::PreviousSize).map(|previous| Constraint::at_most(&size, &Form::variable(previous))),
         );
         limits.extend(self.known.get("total").map(|total| Constraint::at_most(&(self.sum(Self::load) + &size), total)));
         limits.extend(
-            self.total_of(grade).map(|(sent, total)| Constraint::at_most(&(self.variable(sent) + &size), total)),
+            self.total_of(grade).map(|(sent, total)| Constraint::at_most(&(Form::variable(sent) + &size), total)),
         );
         limits
     }
@@ -98,17 +98,17 @@ impl System {
         let discrete = (0..self.is_discrete.len()).filter(|&index| self.is_discrete[index]);
         for (index, value) in discrete.zip(&mode.state) {
             let word = self.rules.state[index].0.clone();
-            names.forms.insert(Variable::State(index).into(), (word, self.names.number(value.clone())));
+            names.0.insert(Variable::State(index).into(), (word, value.clone().into()));
         }
         let mut moves = Vec::new();
         for grade in self.model.grades() {
-            names.forms.insert(Variable::Grade.into(), ("grade".to_owned(), self.names.number(grade)));
+            names.0.insert(Variable::Grade.into(), ("grade".to_owned(), Real::from(grade).into()));
             let counts =
                 mode.awaits_largest && self.model.promises().largest_grade.is_none_or(|promised| promised == grade);
             let items = match self.known.get("largest").filter(|_| counts) {
-                Some(largest) => branch(
+                Some(largest) => self.space.branch(
                     self.item_limits(grade),
-                    Constraint::below(&self.variable(self.size()), largest),
+                    Constraint::below(&Form::variable(self.size()), largest),
                     true,
                     false,
                 ),
@@ -117,7 +117,7 @@ impl System {
             for (within, awaits_largest) in items {
                 for (within, placement) in self.placements(&names, grade, within)? {
                     let next = placement.map_or(&[][..], |(_, choice)| &choice.state);
-                    for (guard, values) in names.values(next, within)? {
+                    for (guard, values) in names.values(&self.space, next, within)? {
                         moves.extend(
                             self.takers(grade)
                                 .map(|offline| self.step(&guard, grade, placement, &values, awaits_largest, offline)),
@@ -142,12 +142,12 @@ impl System {
         awaits_largest: bool,
         offline: usize,
     ) -> Move {
-        let (mut guard, mut update, size) = (guard.to_vec(), self.identity(), self.variable(self.size()));
+        let (mut guard, mut update, size) = (guard.to_vec(), self.identity(), Form::variable(self.size()));
         let grown =
             placement.map(|(_, choice)| self.load(choice.machine)).into_iter().chain([self.offline_load(offline)]);
         grown
             .chain(self.total_of(grade).map(|(sent, _)| sent))
-            .for_each(|index| update[index] = self.variable(index) + &size);
+            .for_each(|index| update[index] = Form::variable(index) + &size);
         self.index(Column::PreviousSize).into_iter().for_each(|index| update[index] = size.clone());
         // A cost never falls, so an offline schedule that ends within the optimum is within it all along.
         if self.model.objective().minimises() {
@@ -160,16 +160,11 @@ impl System {
         Move { guard, grade, effect }
     }
 
-    fn placements(
-        &self,
-        names: &Names,
-        grade: Grade,
-        within: Vec<Constraint>,
-    ) -> Result<Cases<Placement<'_>>, Obstacle> {
+    fn placements(&self, names: &Names, grade: Grade, within: Vec<Constraint>) -> Split<Placement<'_>> {
         self.rules.rules.iter().enumerate().try_fold(vec![(within, None)], |cases, (index, rule)| {
-            refine(cases, |within, placement: Placement| match placement {
+            self.space.refine(cases, |within, placement: Placement| match placement {
                 Some(_) => Ok(vec![(within, placement)]),
-                None => refine(self.choose(names, rule, grade, within)?, |within, best| {
+                None => self.space.refine(self.choose(names, rule, grade, within)?, |within, best| {
                     Ok(vec![(within, best.map(|(_, choice)| (index, choice)))])
                 }),
             })
@@ -183,19 +178,24 @@ impl System {
         rule: &'a Rule,
         grade: Grade,
         within: Vec<Constraint>,
-    ) -> Result<Cases<Option<(Form, &'a Choice)>>, Obstacle> {
+    ) -> Split<Option<(Form, &'a Choice)>> {
         let mut allowed =
             rule.choices.iter().filter(|choice| self.takers(grade).any(|machine| machine == choice.machine));
         allowed.try_fold(vec![(within, None)], |cases, choice| {
-            refine(cases, |within, best: Option<(Form, &Choice)>| {
-                refine(names.truth(&choice.when, within)?, |within, applies| match applies {
+            self.space.refine(cases, |within, best: Option<(Form, &Choice)>| {
+                self.space.refine(names.truth(&self.space, &choice.when, within)?, |within, applies| match applies {
                     false => Ok(vec![(within, best.clone())]),
-                    true => refine(names.value(&choice.cost, within)?, |within, cost| match &best {
-                        None => Ok(vec![(within, Some((cost, choice)))]),
-                        Some((least, _)) => {
-                            Ok(branch(within, Constraint::below(&cost, least), Some((cost, choice)), best.clone()))
-                        }
-                    }),
+                    true => {
+                        self.space.refine(names.value(&self.space, &choice.cost, within)?, |within, cost| match &best {
+                            None => Ok(vec![(within, Some((cost, choice)))]),
+                            Some((least, _)) => Ok(self.space.branch(
+                                within,
+                                Constraint::below(&cost, least),
+                                Some((cost, choice)),
+                                best.clone(),
+                            )),
+                        })
+                    }
                 })
             })
         })
@@ -203,7 +203,7 @@ impl System {
 
     /// The numerator and the denominator of the ratio.
     pub fn top_and_bottom(&self) -> [Form; 2] {
-        [self.variable(self.size() + 1), self.variable(self.size() + 2)]
+        [Form::variable(self.size() + 1), Form::variable(self.size() + 2)]
     }
 
     /// Cases in which the adversary may stop, with bounds on `ratio_top` and `ratio_bottom`. The true numerator and
@@ -213,12 +213,12 @@ impl System {
             return Vec::new();
         }
         let mut kept = self.optimum_is_met();
-        kept.push(Constraint::below(&self.names.number(0), &self.sum(Self::load)));
+        kept.push(Constraint::below(&Form::constant(0), &self.sum(Self::load)));
         kept.extend(
             self.known.get("total").into_iter().flat_map(|total| Constraint::equal(&self.sum(Self::load), total)),
         );
         for (sent, total) in self.model.grades().into_iter().filter_map(|grade| self.total_of(grade)) {
-            kept.extend(Constraint::equal(&self.variable(sent), total));
+            kept.extend(Constraint::equal(&Form::variable(sent), total));
         }
         let [top, bottom] = self.top_and_bottom();
         let offline =

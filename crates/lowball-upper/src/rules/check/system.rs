@@ -6,18 +6,17 @@
 use std::collections::BTreeMap;
 
 use lowball_algorithm::{Known, Rules, Variable, known_quantities, substitute};
-use lowball_exact::{Bindings, Expr, Real};
+use lowball_exact::polyhedron::{Cone, inner_point};
+use lowball_exact::{Bindings, Constraint, Expr, Form, Real};
 use lowball_model::input::expression;
 use lowball_model::{Grade, InputError, Model, Objective};
 
-use super::Obstacle;
-use super::cases::Names;
+use super::cases::{Names, unknown};
 use super::columns::{Column, spellings};
 use super::curves::Curves;
 use super::interval::Interval;
+use super::{Obstacle, Proposer, Refutations};
 use crate::rules::Statement;
-use crate::rules::form::{Constraint, Form};
-use crate::rules::polyhedron::{Cone, inner_point};
 
 const MAX_MACHINES: usize = 5;
 const MAX_VARIABLES: usize = 28;
@@ -41,6 +40,7 @@ pub(crate) struct System {
     pub spellings: Vec<String>,
     /// What the rules can see.
     pub names: Names,
+    pub space: Refutations,
     pub parameters: Vec<String>,
     pub curves: Curves,
     pub range: Vec<Constraint>,
@@ -78,12 +78,16 @@ fn range_in(statement: &Statement, names: &Names) -> Result<Vec<Constraint>, Obs
 fn sample_model(statement: &Statement, parameters: &[String]) -> Result<Model, Obstacle> {
     let names = Names::of(parameters);
     let range = range_in(statement, &names)?;
-    let middle = inner_point(names.width, &range)
+    let middle = inner_point(parameters.len() + 1, &range)
         .ok_or_else(|| InputError::new("no value of the parameters is in the range"))?;
-    let model_at =
-        |point: Form| statement.at(&parameters.iter().cloned().zip(point.0.into_iter().skip(1)).collect()).spec.model();
-    let others = Cone::of(names.width, &range).generators();
-    let mut others = others.iter().map(|towards| (towards.times(&Real::from(10)) + &middle).normalised());
+    let model_at = |point: Form| {
+        statement
+            .at(&parameters.iter().cloned().zip((1..).map(|index| point.entry(index).clone())).collect())
+            .spec
+            .model()
+    };
+    let others = Cone::of(parameters.len() + 1, &range).generators();
+    let mut others = others.iter().map(|towards| (towards.scaled(&Real::from(10)) + &middle).normalised());
     Ok(model_at(middle.clone()).or_else(|error| others.find_map(|point| model_at(point).ok()).ok_or(error))?)
 }
 
@@ -124,7 +128,7 @@ fn check_support(statement: &Statement, model: &Model, parameters: &[String]) ->
 }
 
 impl System {
-    pub fn new(statement: &Statement) -> Result<Self, Obstacle> {
+    pub fn new(statement: &Statement, proposer: Option<Proposer>) -> Result<Self, Obstacle> {
         let parameters = statement.open_parameters();
         let model = sample_model(statement, &parameters)?;
         check_support(statement, &model, &parameters)?;
@@ -151,19 +155,31 @@ impl System {
         if columns.len() > MAX_VARIABLES {
             return Err(unsupported(format_args!("more than {MAX_VARIABLES} loads, parameters and state variables")));
         }
-        let (width, spellings) = (columns.len(), spellings(&columns, &rules));
-        let seen =
-            |index: usize| Some((columns[index].in_rules()?, (spellings[index].clone(), Form::variable(width, index))));
-        let names = Names { width, forms: (0..width).filter_map(seen).collect() };
+        let spellings = spellings(&columns, &rules);
+        let seen = |index: usize| Some((columns[index].in_rules()?, (spellings[index].clone(), unknown(index))));
+        let (names, space) = (Names((1..columns.len()).filter_map(seen).collect()), Refutations::new(proposer));
         let range = range_in(statement, &names)?;
         let interval = if let [only] = &parameters[..] { Some(Interval::new(only, &range)) } else { None };
         let known = amounts.iter().map(|(name, value)| Ok((name.clone(), names.linear(value)?)));
         let known = known.collect::<Result<_, Obstacle>>()?;
-        Ok(Self { model, rules, columns, spellings, names, parameters, curves, range, interval, known, is_discrete })
+        Ok(Self {
+            model,
+            rules,
+            columns,
+            spellings,
+            names,
+            space,
+            parameters,
+            curves,
+            range,
+            interval,
+            known,
+            is_discrete,
+        })
     }
 
     pub fn width(&self) -> usize {
-        self.names.width
+        self.columns.len()
     }
 
     /// How many entries of a form are the constant, the parameters and the curves.
@@ -180,10 +196,6 @@ impl System {
         self.columns.iter().position(|known| *known == column)
     }
 
-    pub fn variable(&self, index: usize) -> Form {
-        Form::variable(self.width(), index)
-    }
-
     pub fn load(&self, machine: usize) -> usize {
         self.fixed_width() + machine
     }
@@ -195,7 +207,7 @@ impl System {
     /// The sum of the variables that `load` names for the machines.
     pub fn sum(&self, load: fn(&Self, usize) -> usize) -> Form {
         (0..self.model.machines().len())
-            .fold(self.names.number(0), |sum, machine| sum + &self.variable(load(self, machine)))
+            .fold(Form::constant(0), |sum, machine| sum + &Form::variable(load(self, machine)))
     }
 
     /// The variable that adds up the sizes of a grade, and its promised total.
@@ -207,12 +219,12 @@ impl System {
     pub fn pieces(&self, load: fn(&Self, usize) -> usize) -> Vec<Form> {
         let machines = self.model.machines().iter().enumerate();
         let times =
-            machines.map(|(index, machine)| self.variable(load(self, index)).times(&(Real::ONE / &machine.speed)));
+            machines.map(|(index, machine)| Form::variable(load(self, index)).scaled(&(Real::ONE / &machine.speed)));
         if !self.model.objective().has_unit() {
             return times.collect();
         }
-        times.fold(vec![self.names.number(0)], |sums, time| {
-            sums.into_iter().flat_map(|sum| [sum.clone() + &time, sum + &self.names.number(1)]).collect()
+        times.fold(vec![Form::constant(0)], |sums, time| {
+            sums.into_iter().flat_map(|sum| [sum.clone() + &time, sum + &Form::constant(1)]).collect()
         })
     }
 

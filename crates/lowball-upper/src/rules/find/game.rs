@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
-use lowball_exact::Real;
+use lowball_exact::polyhedron::Cone;
+use lowball_exact::symbolic::Space;
+use lowball_exact::{Constraint, Form, Real};
 
 use super::shape::{Image, Shape};
-use crate::rules::check::{Mode, Move, Obstacle, System, branch};
-use crate::rules::form::{Constraint, Form};
-use crate::rules::polyhedron::Cone;
+use crate::rules::check::{Mode, Move, Obstacle, System};
 
 const MAX_MODES: usize = 64;
 const MAX_STARTS: usize = 64;
@@ -46,7 +46,7 @@ impl<'a> Game<'a> {
             .values()
             .flatten()
             .flat_map(|step| &step.guard)
-            .filter(|c| c.strict && c.form.0[system.size()].is_zero())
+            .filter(|c| c.strict && c.form.entry(system.size()).is_zero())
         {
             let fact = Constraint { form: test.form.clone().normalised(), strict: true };
             if !facts.contains(&fact) {
@@ -57,7 +57,7 @@ impl<'a> Game<'a> {
             if cases.len() < MAX_STARTS {
                 cases = cases
                     .into_iter()
-                    .flat_map(|(within, start)| branch(within, fact.clone(), start.clone(), start))
+                    .flat_map(|(within, start)| system.space.branch(within, fact.clone(), start.clone(), start))
                     .collect();
             }
         }
@@ -75,7 +75,7 @@ impl<'a> Game<'a> {
         let system = self.system;
         let loads = system.load(0)..system.offline_load(system.model.machines().len());
         let mut found: Vec<Constraint> =
-            loads.map(|index| Constraint { form: system.variable(index), strict: false }).collect();
+            loads.map(|index| Constraint { form: Form::variable(index), strict: false }).collect();
         found.extend(Constraint::equal(&system.sum(System::load), &system.sum(System::offline_load)));
         let anywhere = Image { generators: Cone::of(system.width(), &found).generators(), strict: Vec::new() };
         let anywhere = Shape::new(system.width(), anywhere);
@@ -94,7 +94,7 @@ impl<'a> Game<'a> {
 fn enclose_curves(system: &System) -> Vec<Constraint> {
     let mut bounds = Vec::new();
     for (curve, index) in system.curves.0.iter().zip(1 + system.parameters.len()..) {
-        let variable = system.variable(index);
+        let variable = Form::variable(index);
         bounds.push(Constraint { form: variable.clone(), strict: false });
         let Some(interval) = &system.interval else { continue };
         let Some((low, high)) = interval.low.as_ref().zip(interval.high.as_ref()) else { continue };
@@ -106,9 +106,9 @@ fn enclose_curves(system: &System) -> Vec<Constraint> {
         let slope = round((last.1 - first.1) / (last.0 - first.0));
         let heights = points.iter().map(|(x, y)| y - slope.to_f64() * x);
         let (least, most) = heights.fold((f64::MAX, f64::MIN), |(least, most), y| (least.min(y), most.max(y)));
-        let height = variable - &system.variable(1).times(&slope);
-        bounds.push(Constraint::at_most(&system.names.number(round(least - 0.01)), &height));
-        bounds.push(Constraint::at_most(&height, &system.names.number(round(most + 0.01))));
+        let height = variable - &Form::variable(1).scaled(&slope);
+        bounds.push(Constraint::at_most(&Form::constant(round(least - 0.01)), &height));
+        bounds.push(Constraint::at_most(&height, &Form::constant(round(most + 0.01))));
     }
     bounds.retain(|bound| system.never(&[&system.range[..], &[bound.negated()]].concat()));
     bounds

@@ -4,9 +4,11 @@ mod game;
 mod invariant;
 mod refute;
 mod shape;
+pub(crate) mod simplex;
 mod unroll;
 
 use lowball_algorithm::Play;
+use lowball_exact::polyhedron::has_point;
 use lowball_exact::{Bindings, Expr, Ratio, Real};
 use lowball_model::InputError;
 use lowball_search::{Limits, Stop};
@@ -14,8 +16,8 @@ use lowball_search::{Limits, Stop};
 use self::game::Game;
 use self::invariant::{Detail, invariant};
 use self::shape::Shape;
+use self::simplex::weights;
 use super::check::{Mode, Obstacle, Region, System, fixed};
-use super::polyhedron::has_point;
 use super::{Statement, Theorem};
 
 const DETAILS: [Detail; 3] = [Detail::Rules, Detail::LastItems, Detail::Counts];
@@ -48,7 +50,7 @@ pub struct Counterexample {
 /// is an error.
 pub fn prove(statement: &Statement, limits: &Limits) -> Result<Verdict, InputError> {
     statement.check_parameters()?;
-    let attempt = System::new(statement).and_then(|system| match &statement.claim {
+    let attempt = System::new(statement, Some(weights)).and_then(|system| match &statement.claim {
         Some(claim) => decide(statement, &system, &fixed(statement, claim), limits),
         None => Ok(match least_provable(statement, &system, &DETAILS, Ratio::Infinite, limits)? {
             Some(theorem) => Verdict::Proved(theorem.into()),
@@ -126,7 +128,7 @@ fn decide(statement: &Statement, system: &System, claim: &Expr, limits: &Limits)
 
 /// A proof of a ratio below `bound`, if one is found quickly. A rule file that does not fit the model has none.
 pub(crate) fn improve_on(statement: &Statement, bound: Ratio, limits: &Limits) -> Option<Theorem> {
-    least_provable(statement, &System::new(statement).ok()?, &DETAILS[..2], bound, limits).ok()?
+    least_provable(statement, &System::new(statement, Some(weights)).ok()?, &DETAILS[..2], bound, limits).ok()?
 }
 
 /// Tries finer invariants until one meets the worst input on a grid. Only a ratio below `least` counts.

@@ -7,6 +7,7 @@ use lowball_search::{Grid, Limits};
 
 use super::Counterexample;
 use super::game::Game;
+use super::simplex::weights;
 use super::unroll::unroll;
 use crate::rules::Statement;
 use crate::rules::check::{Obstacle, System, fixed};
@@ -32,7 +33,7 @@ fn samples(system: &System) -> Vec<Bindings> {
         longer.take(MAX_SAMPLES * MAX_SAMPLES).collect()
     });
     let in_range = |point: &Vec<Real>| {
-        system.range.iter().all(|c| c.accepts(&c.form.0.iter().zip(point).map(|(a, x)| a * x).sum()))
+        system.range.iter().all(|c| c.accepts(&c.form.dot(&point.iter().cloned().enumerate().collect())))
     };
     let bindings = |point: Vec<Real>| system.parameters.iter().cloned().zip(point.into_iter().skip(1)).collect();
     points.into_iter().filter(in_range).map(bindings).take(MAX_SAMPLES).collect()
@@ -84,6 +85,8 @@ pub(super) fn off_the_grid(
         return Ok(unroll(game, claim, confirm, limits)?);
     }
     let there = statement.at(suspect);
-    let (Ok(system), Expr::Number(claim)) = (System::new(&there), fixed(&there, claim)) else { return Ok(None) };
+    let (Ok(system), Expr::Number(claim)) = (System::new(&there, Some(weights)), fixed(&there, claim)) else {
+        return Ok(None);
+    };
     Ok(unroll(&Game::new(&system)?, &claim, |_, items| confirm(suspect.clone(), items), limits)?)
 }

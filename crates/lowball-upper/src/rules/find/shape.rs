@@ -1,10 +1,9 @@
 //! A convex set of states while it is still growing: a closed polyhedron and the strict facts that hold on it.
 
-use lowball_exact::Real;
+use lowball_exact::polyhedron::{Cone, facets, has_point, holds_on};
+use lowball_exact::{Constraint, Form};
 
 use crate::rules::check::{Move, System};
-use crate::rules::form::{Constraint, Form};
-use crate::rules::polyhedron::{Cone, facets, has_point, holds_on};
 
 #[derive(Clone, Debug)]
 pub(super) struct Shape {
@@ -23,12 +22,9 @@ pub(super) struct Image {
 
 /// The generators after an update, with the variables that are no part of a state set free.
 fn mapped(system: &System, generators: &[Form], update: &[Form]) -> Vec<Form> {
-    let entry =
-        |index: usize, generator: &Form| if index < system.size() { update[index].dot(generator) } else { Real::ZERO };
-    let images =
-        generators.iter().map(|generator| Form((0..system.width()).map(|index| entry(index, generator)).collect()));
-    let free = (system.size()..system.width()).flat_map(|index| [system.variable(index), -&system.variable(index)]);
-    free.chain(images.filter(|image| image.0.iter().any(|entry| !entry.is_zero()))).collect()
+    let image = |generator| (0..system.size()).map(|index| (index, update[index].dot(generator))).collect::<Form>();
+    let free = (system.size()..system.width()).flat_map(|index| [Form::variable(index), -&Form::variable(index)]);
+    free.chain(generators.iter().map(image).filter(|image| !image.terms().is_empty())).collect()
 }
 
 impl Image {
@@ -62,7 +58,7 @@ impl Shape {
     pub fn constraints(&self) -> Vec<Constraint> {
         // A strict fact is left out if the closed constraints imply it.
         let touches =
-            |fact: &&Constraint| self.generators.iter().any(|g| !g.0[0].is_zero() && fact.form.dot(g).is_zero());
+            |fact: &&Constraint| self.generators.iter().any(|g| !g.entry(0).is_zero() && fact.form.dot(g).is_zero());
         self.closed.iter().chain(self.strict.iter().filter(touches)).cloned().collect()
     }
 
@@ -85,10 +81,11 @@ impl Shape {
     pub fn after_repeats(&self, system: &System, step: &Move, facts: &[Constraint]) -> Option<Image> {
         let (update, size) = (&step.effect.as_ref()?.update, system.size());
         let rate = |index: usize| {
-            let change = update[index].clone() - &system.variable(index);
-            (change.0[0].is_zero() && change.support().all(|variable| variable == size)).then(|| change.0[size].clone())
+            let change = update[index].clone() - &Form::variable(index);
+            (change.entry(0).is_zero() && change.support().all(|variable| variable == size))
+                .then(|| (index, change.entry(size).clone()))
         };
-        let direction = Form((0..system.width()).map(rate).collect::<Option<_>>()?);
+        let direction: Form = (0..system.width()).map(rate).collect::<Option<_>>()?;
         let mut swept = mapped(system, &self.cut(&step.guard), &system.identity());
         swept.push(direction);
         let generators =

@@ -1,14 +1,13 @@
 //! Follows plays move by move with their sizes left open, to find a bad input that lies on no small grid.
 
-use lowball_exact::{Bindings, Real};
+use lowball_exact::polyhedron::{Cone, has_point};
+use lowball_exact::{Bindings, Constraint, Form, Real};
 use lowball_model::Item;
 use lowball_search::{Limits, Stop};
 
 use super::game::Game;
 use super::shape::Shape;
 use crate::rules::check::{Mode, Move, System};
-use crate::rules::form::{Constraint, Form};
-use crate::rules::polyhedron::{Cone, has_point};
 
 const MAX_NODES: usize = 400;
 /// The most generators in all the sets together.
@@ -35,7 +34,7 @@ pub(super) fn unroll<T>(
     for from in 0..MAX_NODES {
         let Some(mode) = nodes.get(from).map(|node| node.mode.clone()) else { break };
         for mut end in system.ends(&mode) {
-            end.push(Constraint::below(&bottom.times(claim), &top));
+            end.push(Constraint::below(&bottom.scaled(claim), &top));
             let shape = &nodes[from].shape;
             if has_point(&shape.cut(&end), end.iter().chain(&shape.strict))
                 && let Some(found) = trace_back(system, &nodes, from, end).and_then(|(at, items)| confirm(at, items))
@@ -66,13 +65,13 @@ fn trace_back(
     mut index: usize,
     end: Vec<Constraint>,
 ) -> Option<(Bindings, Vec<Item>)> {
-    let mut point = plain_point(system.size(), [nodes[index].shape.constraints(), end].concat())?;
+    let mut point = plain_point(system.width(), system.size(), [nodes[index].shape.constraints(), end].concat())?;
     let mut items = Vec::new();
     while let Some((from, step)) = nodes[index].origin {
         let update = step.effect.as_ref()?.update.iter().zip(&point).skip(1).take(system.size() - 1);
-        let arrives = update.flat_map(|(next, value)| Constraint::equal(next, &system.names.number(value.clone())));
+        let arrives = update.flat_map(|(next, value)| Constraint::equal(next, &Form::constant(value.clone())));
         let before = arrives.chain(nodes[from].shape.constraints()).chain(step.guard.iter().cloned()).collect();
-        point = plain_point(system.size() + 1, before)?;
+        point = plain_point(system.width(), system.size() + 1, before)?;
         items.insert(0, Item { size: point[system.size()].clone(), grade: step.grade });
         index = from;
     }
@@ -81,21 +80,19 @@ fn trace_back(
 
 /// The first entries of a point within the constraints. Each is the simplest fraction inside the room that is left for
 /// it, which keeps the point off the boundaries that closing a set has added.
-fn plain_point(entries: usize, mut constraints: Vec<Constraint>) -> Option<Vec<Real>> {
-    let width = constraints.first()?.form.0.len();
+fn plain_point(width: usize, entries: usize, mut constraints: Vec<Constraint>) -> Option<Vec<Real>> {
     let mut point = vec![Real::ONE];
     for index in 1..entries {
         let generators = Cone::of(width, &constraints).generators();
         let (corners, rays): (Vec<&Form>, Vec<&Form>) =
-            generators.iter().partition(|generator| !generator.0[0].is_zero());
-        let values = || corners.iter().map(|corner| &corner.0[index] / &corner.0[0]);
-        let beyond = |sign: fn(&Real) -> bool| Real::from(i32::from(rays.iter().any(|ray| sign(&ray.0[index]))));
+            generators.iter().partition(|generator| !generator.entry(0).is_zero());
+        let values = || corners.iter().map(|corner| corner.entry(index) / corner.entry(0));
+        let beyond = |sign: fn(&Real) -> bool| Real::from(i32::from(rays.iter().any(|ray| sign(ray.entry(index)))));
         let value = Real::simplest_between(
             &(values().min()? - beyond(Real::is_negative)),
             &(values().max()? + beyond(Real::is_positive)),
         );
-        constraints
-            .splice(0..0, Constraint::equal(&Form::variable(width, index), &Form::constant(width, value.clone())));
+        constraints.splice(0..0, Constraint::equal(&Form::variable(index), &Form::constant(value.clone())));
         point.push(value);
     }
     Some(point)

@@ -2,11 +2,11 @@
 
 use std::cell::RefCell;
 
-use lowball_exact::{Error, Real};
+use crate::{Error, Real};
 
 /// Holds a number in the field of all the constants so far.
 #[derive(Default)]
-pub(crate) struct Constants(RefCell<Real>);
+pub struct Constants(RefCell<Real>);
 
 impl Constants {
     /// The same number, written in the common field.

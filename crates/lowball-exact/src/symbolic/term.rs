@@ -1,92 +1,96 @@
 //! A number as a linear combination of atoms. Equal sums have equal forms, and constants fold.
 
-use std::collections::BTreeMap;
 use std::iter::Sum;
 use std::ops::{Add, Mul, Neg, Sub};
 use std::rc::Rc;
 
-use lowball_exact::{Error, Real};
-
 use super::Condition;
+use crate::{Error, Linear, Real};
 
+/// A number that may depend on unknowns.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Term {
+pub struct Term {
     offset: Real,
-    /// No coefficient is 0.
-    parts: BTreeMap<Rc<Atom>, Real>,
+    parts: Linear<Rc<Atom>>,
 }
 
 /// An unknown, or an operation that is not linear.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Atom {
+pub enum Atom {
+    /// The unknown with this index.
     Unknown(usize),
+    /// The product of two terms that are not constant.
     Product(Term, Term),
+    /// One over a term.
     Reciprocal(Term),
     /// The root of this degree of a number that is not negative.
     Root(Term, u32),
+    /// The greatest of two terms or more.
     Max(Vec<Term>),
+    /// The first term where the condition holds, and the second elsewhere.
     If(Condition, Term, Term),
 }
 
 impl From<Real> for Term {
     fn from(offset: Real) -> Self {
-        Self { offset, parts: BTreeMap::new() }
+        Self { offset, parts: Linear::default() }
     }
 }
 
 impl From<Atom> for Term {
     fn from(atom: Atom) -> Self {
-        Self { offset: Real::ZERO, parts: BTreeMap::from([(Rc::new(atom), Real::ONE)]) }
+        Self { offset: Real::ZERO, parts: Linear::from_iter([(Rc::new(atom), Real::ONE)]) }
     }
 }
 
 impl Term {
+    /// The value, if no unknown occurs.
     pub fn constant(&self) -> Option<&Real> {
-        self.parts.is_empty().then_some(&self.offset)
+        self.parts().is_empty().then_some(&self.offset)
     }
 
+    /// Whether the term is the constant 0.
     pub fn is_zero(&self) -> bool {
         self.constant().is_some_and(Real::is_zero)
     }
 
+    /// The constant part.
     pub fn offset(&self) -> &Real {
         &self.offset
     }
 
-    pub fn parts(&self) -> impl Iterator<Item = (&Rc<Atom>, &Real)> {
-        self.parts.iter()
+    /// The atoms with their coefficients.
+    pub fn parts(&self) -> &[(Rc<Atom>, Real)] {
+        self.parts.terms()
     }
 
+    /// The product with a number.
     pub fn scaled(&self, factor: &Real) -> Self {
-        if factor.is_zero() {
-            return Self::default();
-        }
-        let parts = self.parts.iter().map(|(atom, coefficient)| (atom.clone(), coefficient * factor));
-        Self { offset: &self.offset * factor, parts: parts.collect() }
+        Self { offset: &self.offset * factor, parts: self.parts.scaled(factor) }
     }
 
     /// The product with a factor that is not negative, taken inside each maximum.
     pub fn weighted(&self, factor: &Self) -> Self {
         let mut plain = Self::from(self.offset.clone());
         let mut maxima = Self::default();
-        for (atom, coefficient) in &self.parts {
+        for (atom, coefficient) in self.parts() {
             if let Atom::Max(all) = &**atom {
                 maxima = &maxima + &Self::greatest(all.iter().map(|term| term.weighted(factor))).scaled(coefficient);
             } else {
-                plain.parts.insert(atom.clone(), coefficient.clone());
+                plain.parts.add_term(atom.clone(), coefficient.clone());
             }
         }
         &maxima + &(&plain * factor)
     }
 
     /// The term with something else in place of one of its atoms.
-    pub fn replacing(&self, atom: &Atom, value: &Self) -> Self {
+    pub fn replacing(&self, atom: &Rc<Atom>, value: &Self) -> Self {
         let mut rest = self.clone();
-        let coefficient = rest.parts.remove(atom).unwrap_or_default();
+        let coefficient = rest.parts.remove(atom);
         &rest + &value.scaled(&coefficient)
     }
 
-    /// The caller makes sure that the number is not 0.
+    /// One over the term. The caller makes sure that it is not 0.
     pub fn reciprocal(&self) -> Self {
         match self.constant().and_then(|value| Real::ONE.checked_div(value).ok()) {
             Some(value) => value.into(),
@@ -94,6 +98,7 @@ impl Term {
         }
     }
 
+    /// The term to a whole power.
     pub fn power(&self, exponent: u32) -> Self {
         (0..exponent).fold(Real::ONE.into(), |power: Self, _| &power * self)
     }
@@ -107,10 +112,12 @@ impl Term {
         if terms.len() > 1 { Atom::Max(terms).into() } else { terms.pop().unwrap_or_default() }
     }
 
+    /// The least of the terms, or 0 if there is none.
     pub fn least(terms: impl IntoIterator<Item = Self>) -> Self {
         -&Self::greatest(terms.into_iter().map(|term| -&term))
     }
 
+    /// See [`Atom::If`].
     pub fn choice(condition: Condition, then: Self, otherwise: Self) -> Self {
         match condition.constant() {
             Some(true) => then,
@@ -121,7 +128,7 @@ impl Term {
 
     /// The value when the unknowns have these values.
     pub fn at(&self, point: &[Real]) -> Result<Real, Error> {
-        self.parts.iter().try_fold(self.offset.clone(), |mut sum, (atom, factor)| {
+        self.parts().iter().try_fold(self.offset.clone(), |mut sum, (atom, factor)| {
             let mut value = atom.at(point)?;
             Real::unify([&mut sum, &mut value])?;
             Ok(sum + value * factor)
@@ -129,8 +136,8 @@ impl Term {
     }
 
     /// Whether the term, written out, has fewer atoms than the budget, which it spends.
-    pub fn fits(&self, budget: &mut usize) -> bool {
-        self.parts.keys().all(|atom| {
+    pub(super) fn fits(&self, budget: &mut usize) -> bool {
+        self.parts().iter().all(|(atom, _)| {
             *budget = budget.saturating_sub(1);
             *budget > 0
                 && match &**atom {
@@ -160,12 +167,7 @@ impl Atom {
 impl Add for &Term {
     type Output = Term;
     fn add(self, other: Self) -> Term {
-        let mut parts = self.parts.clone();
-        for (atom, coefficient) in &other.parts {
-            *parts.entry(atom.clone()).or_default() += coefficient;
-        }
-        parts.retain(|_, coefficient| !coefficient.is_zero());
-        Term { offset: &self.offset + &other.offset, parts }
+        Term { offset: &self.offset + &other.offset, parts: self.parts.clone() + &other.parts }
     }
 }
 

@@ -4,104 +4,38 @@ use dashu::base::{Abs, Gcd};
 use dashu::integer::{IBig, UBig};
 use dashu::rational::RBig;
 
-/// Coefficients, lowest power first, with no trailing zero.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Poly(Vec<RBig>);
+use super::Polynomial;
+use crate::Ring;
+
+pub(crate) type Poly = Polynomial<RBig>;
 
 /// A closed interval.
 pub(crate) type Interval = (RBig, RBig);
 
 impl Poly {
-    pub fn new(mut coefficients: Vec<RBig>) -> Self {
-        while coefficients.last().is_some_and(RBig::is_zero) {
-            coefficients.pop();
-        }
-        Self(coefficients)
-    }
-
-    pub fn constant(value: RBig) -> Self {
-        Self::new(vec![value])
-    }
-
-    pub fn x() -> Self {
-        Self(vec![RBig::ZERO, RBig::ONE])
-    }
-
-    pub fn from_integers(coefficients: &[IBig]) -> Self {
+    pub(crate) fn from_integers(coefficients: &[IBig]) -> Self {
         Self::new(coefficients.iter().cloned().map(RBig::from).collect())
     }
 
-    pub fn coefficients(&self) -> &[RBig] {
-        &self.0
-    }
-
-    pub fn coefficient(&self, power: usize) -> RBig {
-        self.0.get(power).cloned().unwrap_or_default()
-    }
-
     /// The first `length` coefficients, padded with zeros.
-    pub fn vector(&self, length: usize) -> Vec<RBig> {
+    pub(crate) fn vector(&self, length: usize) -> Vec<RBig> {
         (0..length).map(|power| self.coefficient(power)).collect()
     }
 
-    pub fn is_zero(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    /// The degree; 0 for the zero polynomial.
-    pub fn degree(&self) -> usize {
-        self.0.len().saturating_sub(1)
-    }
-
-    pub fn add(&self, other: &Self) -> Self {
-        let length = self.0.len().max(other.0.len());
-        Self::new((0..length).map(|i| self.coefficient(i) + other.coefficient(i)).collect())
-    }
-
-    pub fn scale(&self, factor: &RBig) -> Self {
-        Self::new(self.0.iter().map(|c| c * factor).collect())
-    }
-
-    pub fn neg(&self) -> Self {
-        Self(self.0.iter().map(|c| -c).collect())
-    }
-
-    pub fn mul(&self, other: &Self) -> Self {
-        let mut product = vec![RBig::ZERO; self.0.len() + other.0.len()];
-        for (i, a) in self.0.iter().enumerate() {
-            for (j, b) in other.0.iter().enumerate() {
-                product[i + j] += a * b;
-            }
-        }
-        Self::new(product)
-    }
-
-    /// Quotient and remainder. The divisor is not zero.
-    pub fn div_rem(&self, divisor: &Self) -> (Self, Self) {
-        let degree = divisor.degree();
-        let mut rest = self.0.clone();
-        let mut quotient = vec![RBig::ZERO; rest.len().saturating_sub(degree)];
-        for shift in (0..quotient.len()).rev() {
-            let factor = &rest[shift + degree] / &divisor.0[degree];
-            for (i, c) in divisor.0.iter().enumerate() {
-                rest[shift + i] -= c * &factor;
-            }
-            quotient[shift] = factor;
-        }
-        (Self::new(quotient), Self::new(rest))
-    }
-
-    pub fn rem(&self, divisor: &Self) -> Self {
+    pub(crate) fn rem(&self, divisor: &Self) -> Self {
         self.div_rem(divisor).1
     }
 
     /// `self(inner)`, reduced by `modulus`.
-    pub fn compose_mod(&self, inner: &Self, modulus: &Self) -> Self {
-        self.0.iter().rev().fold(Self::default(), |sum, c| sum.mul(inner).add(&Self::constant(c.clone())).rem(modulus))
+    pub(crate) fn compose_mod(&self, inner: &Self, modulus: &Self) -> Self {
+        self.0
+            .iter()
+            .rev()
+            .fold(Self::default(), |sum, c| sum.times(inner).plus(&Self::constant(c.clone())).rem(modulus))
     }
 
     /// `self(xⁿ)`.
-    pub fn of_power(&self, n: usize) -> Self {
+    pub(crate) fn of_power(&self, n: usize) -> Self {
         let mut spread = vec![RBig::ZERO; self.degree() * n + 1];
         for (i, c) in self.0.iter().enumerate() {
             spread[i * n] = c.clone();
@@ -110,19 +44,15 @@ impl Poly {
     }
 
     /// The inverse of `self` modulo a polynomial that is coprime to it.
-    pub fn inverse_mod(&self, modulus: &Self) -> Self {
+    pub(crate) fn inverse_mod(&self, modulus: &Self) -> Self {
         let (mut previous, mut current) =
             ((modulus.clone(), Self::default()), (self.clone(), Self::constant(RBig::ONE)));
         while current.0.degree() > 0 {
             let (quotient, rest) = previous.0.div_rem(&current.0);
-            let cofactor = previous.1.add(&quotient.mul(&current.1).neg());
+            let cofactor = previous.1.plus(&quotient.times(&current.1).negated());
             previous = std::mem::replace(&mut current, (rest, cofactor));
         }
-        current.1.scale(&(RBig::ONE / current.0.coefficient(0)))
-    }
-
-    fn derivative(&self) -> Self {
-        Self::new(self.0.iter().enumerate().skip(1).map(|(i, c)| c * RBig::from(i)).collect())
+        current.1.scaled(&(RBig::ONE / current.0.coefficient(0)))
     }
 
     /// The positive multiple whose coefficients are coprime integers.
@@ -134,9 +64,9 @@ impl Poly {
     }
 
     /// The multiple with coprime integer coefficients and a positive leading one.
-    pub fn primitive(&self) -> Vec<IBig> {
+    pub(crate) fn primitive(&self) -> Vec<IBig> {
         if self.0.last().is_some_and(|lead| *lead < RBig::ZERO) {
-            self.neg().without_content()
+            self.negated().without_content()
         } else {
             self.without_content()
         }
@@ -148,24 +78,20 @@ impl Poly {
         let mut next = self.derivative();
         while !next.is_zero() {
             let member = Self::from_integers(&next.without_content());
-            next = sequence[sequence.len() - 1].rem(&member).neg();
+            next = sequence[sequence.len() - 1].rem(&member).negated();
             sequence.push(member);
         }
         sequence
     }
 
     /// The polynomial with the same roots, each once.
-    pub fn square_free(&self) -> Self {
+    pub(crate) fn square_free(&self) -> Self {
         let sequence = self.sturm_sequence();
         self.div_rem(&sequence[sequence.len() - 1]).0
     }
 
-    pub fn eval(&self, x: &RBig) -> RBig {
-        self.0.iter().rev().fold(RBig::ZERO, |sum, c| sum * x + c)
-    }
-
     /// An interval that holds every value taken on `range`.
-    pub fn enclose(&self, range: &Interval) -> Interval {
+    pub(crate) fn enclose(&self, range: &Interval) -> Interval {
         self.0.iter().rev().fold((RBig::ZERO, RBig::ZERO), |(low, high), c| {
             let mut corners = [&low * &range.0, &low * &range.1, &high * &range.0, &high * &range.1];
             corners.sort();
@@ -174,11 +100,11 @@ impl Poly {
     }
 
     /// One interval per real root, ascending. The polynomial is square-free and has no rational root.
-    pub fn isolate_roots(&self) -> Vec<Interval> {
+    pub(crate) fn isolate_roots(&self) -> Vec<Interval> {
         let sequence = self.sturm_sequence();
         let sign_changes = |x: &RBig| {
             let signs: Vec<bool> =
-                sequence.iter().map(|p| p.eval(x)).filter(|v| !v.is_zero()).map(|v| v > RBig::ZERO).collect();
+                sequence.iter().map(|p| p.at(x)).filter(|v| !v.is_zero()).map(|v| v > RBig::ZERO).collect();
             signs.windows(2).filter(|pair| pair[0] != pair[1]).count()
         };
         let lead = self.coefficient(self.degree());
@@ -200,12 +126,12 @@ impl Poly {
     }
 
     /// Shrinks an isolating interval to a width of at most 2^−`bits`.
-    pub fn narrow(&self, (mut low, mut high): Interval, bits: usize) -> Interval {
+    pub(crate) fn narrow(&self, (mut low, mut high): Interval, bits: usize) -> Interval {
         let width = RBig::from_parts(IBig::ONE, UBig::ONE << bits);
-        let rising = self.eval(&high) > RBig::ZERO;
+        let rising = self.at(&high) > RBig::ZERO;
         while &high - &low > width {
             let middle = (&low + &high) / RBig::from(2);
-            if (self.eval(&middle) > RBig::ZERO) == rising {
+            if (self.at(&middle) > RBig::ZERO) == rising {
                 high = middle;
             } else {
                 low = middle;

@@ -1,13 +1,10 @@
-//! Closed convex polyhedra by the double description method. Nothing here is trusted: the checker proves again whatever
-//! it takes from this file.
+//! Closed convex polyhedra by the double description method.
 
-use lowball_exact::Real;
-
-use super::form::{Constraint, Form};
+use crate::{Constraint, Form, Real};
 
 /// The cone of the vectors that satisfy some rows, as its lines and its extreme rays.
 #[derive(Clone, Debug)]
-pub(crate) struct Cone {
+pub struct Cone {
     lines: Vec<Form>,
     rays: Vec<Ray>,
     rows: usize,
@@ -30,16 +27,23 @@ impl Ray {
 
 impl Cone {
     fn everything(width: usize) -> Self {
-        Self { lines: (0..width).map(|i| Form::variable(width, i)).collect(), rays: Vec::new(), rows: 0 }
+        Self { lines: (0..width).map(Form::variable).collect(), rays: Vec::new(), rows: 0 }
     }
 
     /// The closure of the points that satisfy the constraints.
     pub fn of<'a>(width: usize, constraints: impl IntoIterator<Item = &'a Constraint>) -> Self {
         let mut cone = Self::everything(width);
-        cone.cut(&Form::variable(width, 0));
+        cone.cut(&Form::variable(0));
         cone.within(constraints)
     }
 
+    /// Adds a variable that no constraint mentions yet.
+    pub fn with_variable(mut self, index: usize) -> Self {
+        self.lines.push(Form::variable(index));
+        self
+    }
+
+    /// The part that satisfies the closures of more constraints.
     pub fn within<'a>(mut self, constraints: impl IntoIterator<Item = &'a Constraint>) -> Self {
         constraints.into_iter().for_each(|constraint| self.cut(&constraint.form));
         self
@@ -55,7 +59,7 @@ impl Cone {
     /// The line becomes a ray, and everything else slides along it onto the row's hyperplane.
     fn cut_line(&mut self, row: &Form, index: usize) {
         let line = self.lines.remove(index);
-        let unit = line.times(&(Real::ONE / row.dot(&line)));
+        let unit = line.scaled(&(Real::ONE / row.dot(&line)));
         for vector in self.lines.iter_mut().chain(self.rays.iter_mut().map(|ray| &mut ray.vector)) {
             vector.add_scaled(&-row.dot(vector), &unit);
         }
@@ -78,7 +82,7 @@ impl Cone {
                 let on_face = |ray: &&Ray| ray.slack.iter().zip(&slack).all(|(own, allowed)| own & !allowed == 0);
                 // Two rays span an edge when no third lies on the least face that holds both.
                 if self.rays.iter().filter(on_face).nth(2).is_none() {
-                    let mut vector = b.vector.times(&values[inside]);
+                    let mut vector = b.vector.scaled(&values[inside]);
                     vector.add_scaled(&-&values[outside], &a.vector);
                     crossings.push(Ray { vector: vector.normalised(), slack });
                 }
@@ -98,7 +102,7 @@ impl Cone {
 }
 
 /// The fewest constraints that describe what the generators span, and how many equations are among them.
-pub(crate) fn facets<'a>(width: usize, generators: impl IntoIterator<Item = &'a Form>) -> (Vec<Constraint>, usize) {
+pub fn facets<'a>(width: usize, generators: impl IntoIterator<Item = &'a Form>) -> (Vec<Constraint>, usize) {
     let mut dual = Cone::everything(width);
     generators.into_iter().for_each(|generator| dual.cut(generator));
     let forms = dual.generators().into_iter().filter(|form| form.as_constant().is_none());
@@ -106,20 +110,20 @@ pub(crate) fn facets<'a>(width: usize, generators: impl IntoIterator<Item = &'a 
 }
 
 /// Whether the closed constraint holds on everything that the generators span.
-pub(crate) fn holds_on(generators: &[Form], constraint: &Constraint) -> bool {
+pub fn holds_on(generators: &[Form], constraint: &Constraint) -> bool {
     generators.iter().all(|generator| !constraint.form.dot(generator).is_negative())
 }
 
 /// Whether the generators, which satisfy the constraints' closures, span a point that satisfies the strict ones too.
-pub(crate) fn has_point<'a>(generators: &[Form], constraints: impl IntoIterator<Item = &'a Constraint>) -> bool {
+pub fn has_point<'a>(generators: &[Form], constraints: impl IntoIterator<Item = &'a Constraint>) -> bool {
     let somewhere = |form: &Form| generators.iter().any(|generator| !form.dot(generator).is_zero());
-    generators.iter().any(|generator| !generator.0[0].is_zero())
+    generators.iter().any(|generator| !generator.entry(0).is_zero())
         && constraints.into_iter().all(|constraint| !constraint.strict || somewhere(&constraint.form))
 }
 
 /// A point that satisfies the constraints, as near to the middle as an average is.
-pub(crate) fn inner_point(width: usize, constraints: &[Constraint]) -> Option<Form> {
+pub fn inner_point(width: usize, constraints: &[Constraint]) -> Option<Form> {
     let generators = Cone::of(width, constraints).generators();
-    let sum = || generators.iter().fold(Form::constant(width, Real::ZERO), |sum, g| sum + &g.clone().normalised());
+    let sum = || generators.iter().fold(Form::default(), |sum, g| sum + &g.clone().normalised());
     has_point(&generators, constraints).then(|| sum().normalised())
 }

@@ -1,25 +1,29 @@
 //! A condition on the unknowns, with negations pushed down to the comparisons.
 
-use lowball_exact::{Comparison, Error, Real};
-
 use super::{Atom, Term};
+use crate::{Comparison, Error, Real};
 
+/// A statement about the unknowns.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Condition {
-    /// The term is above 0, or unless `strict` equal to it.
+pub enum Condition {
+    /// A comparison with 0.
     Positive {
+        /// What is above 0.
         term: Term,
+        /// Whether it must not be 0 either.
         strict: bool,
     },
+    /// Each of these holds.
     All(Vec<Condition>),
+    /// One of these holds.
     Any(Vec<Condition>),
 }
 
 impl Condition {
-    pub const TRUE: Self = Self::All(Vec::new());
-    pub const FALSE: Self = Self::Any(Vec::new());
+    pub(super) const TRUE: Self = Self::All(Vec::new());
+    pub(super) const FALSE: Self = Self::Any(Vec::new());
 
-    pub fn compare(a: &Term, relation: Comparison, b: &Term) -> Self {
+    pub(super) fn compare(a: &Term, relation: Comparison, b: &Term) -> Self {
         match relation {
             Comparison::Less => Self::below(a, b),
             Comparison::LessOrEqual => Self::at_most(a, b),
@@ -30,14 +34,17 @@ impl Condition {
         }
     }
 
+    /// `a < b`.
     pub fn below(a: &Term, b: &Term) -> Self {
         Self::positive(b - a, true)
     }
 
+    /// `a <= b`.
     pub fn at_most(a: &Term, b: &Term) -> Self {
         Self::positive(b - a, false)
     }
 
+    /// `a = b`.
     pub fn equal(a: &Term, b: &Term) -> Self {
         Self::all([Self::at_most(a, b), Self::at_most(b, a)])
     }
@@ -50,16 +57,19 @@ impl Condition {
         }
     }
 
+    /// That each of the conditions holds.
     pub fn all(conditions: impl IntoIterator<Item = Self>) -> Self {
         let open: Vec<Self> = conditions.into_iter().filter(|condition| *condition != Self::TRUE).collect();
         if open.contains(&Self::FALSE) { Self::FALSE } else { Self::All(open) }
     }
 
+    /// That one of the conditions holds.
     pub fn any(conditions: impl IntoIterator<Item = Self>) -> Self {
         let open: Vec<Self> = conditions.into_iter().filter(|condition| *condition != Self::FALSE).collect();
         if open.contains(&Self::TRUE) { Self::TRUE } else { Self::Any(open) }
     }
 
+    /// That the condition fails.
     pub fn negated(&self) -> Self {
         match self {
             Self::Positive { term, strict } => Self::Positive { term: -term, strict: !strict },
@@ -68,6 +78,7 @@ impl Condition {
         }
     }
 
+    /// The truth, if no unknown occurs.
     pub fn constant(&self) -> Option<bool> {
         match self {
             Self::All(all) if all.is_empty() => Some(true),
@@ -95,7 +106,7 @@ impl Condition {
             Self::Positive { term, strict } => (term, *strict),
         };
         *budget = budget.checked_sub(1)?;
-        let cases = term.parts().find_map(|(atom, coefficient)| {
+        let cases = term.parts().iter().find_map(|(atom, coefficient)| {
             let with = |value: &Term| Self::positive(term.replacing(atom, value), strict);
             match &**atom {
                 Atom::Max(all) if coefficient.is_positive() => Some(Self::any(all.iter().map(with))),
@@ -110,7 +121,7 @@ impl Condition {
     }
 
     /// See [`Term::fits`].
-    pub fn fits(&self, budget: &mut usize) -> bool {
+    pub(super) fn fits(&self, budget: &mut usize) -> bool {
         match self {
             Self::Positive { term, .. } => term.fits(budget),
             Self::All(parts) | Self::Any(parts) => parts.iter().all(|part| part.fits(budget)),
