@@ -25,4 +25,6 @@ pub use certificate::{Refusal, StoredAlgorithm};
 pub use play::{Play, Step};
 pub use player::{Decision, Player, Turn};
 pub use program::Program;
-pub use rules::{Algorithm, Choice, Known, Rule, RulePlayer, Rules, Variable, known_quantities, substitute};
+pub use rules::{
+    Algorithm, Choice, Known, Rule, RulePlayer, Rules, Variable, known_quantities, quantities, substitute,
+};

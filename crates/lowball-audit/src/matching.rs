@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use lowball_exact::{Bindings, Expr, Real};
 use lowball_model::input::split_list;
+use lowball_model::promise::{MAX_SIZE, Promised};
 use lowball_model::{InputError, Model, ModelSpec, Promises};
 use lowball_written::Family;
 
@@ -96,7 +97,7 @@ pub(crate) fn locate(model: &Model, family: &Family) -> Option<Bindings> {
         .collect();
     let member = family.model_at(&values).ok()?;
     let shape = |model: &Model| (sorted_machines(model), model.buffer(), model.rearrange());
-    let same = shape(model) == shape(&member) && same_promises(model, &scale, member.promises());
+    let same = shape(model) == shape(&member) && same_promises(model, &scale, &member);
     (same && family.range.contains(&values).ok()?).then_some(values)
 }
 
@@ -106,14 +107,13 @@ fn sorted_machines(model: &Model) -> Vec<(u32, Real)> {
     machines
 }
 
-fn same_promises(model: &Model, scale: &Real, published: &Promises) -> bool {
-    let mut own = model.promises().clone();
-    let Promises { min_size, max_size, largest, total, total_of, optimum, .. } = &mut own;
-    let sizes =
-        [largest, total, optimum].into_iter().flatten().chain([min_size, max_size]).chain(total_of.values_mut());
-    sizes.for_each(|size| *size = &*size * scale);
-    if !model.objective().has_unit() && own.min_size.is_zero() && own.largest.is_none() {
-        own.max_size = own.max_size.min(published.max_size.clone());
-    }
-    own == *published
+fn same_promises(model: &Model, scale: &Real, published: &Model) -> bool {
+    let (own, cited) = (model.all_promised(), published.all_promised());
+    let limit_is_free = !model.objective().has_unit() && model.promises().min_size.is_zero();
+    let same = |(own, cited): (&Promised, &Promised)| {
+        let value = if own.definition.takes.is_amount() { &own.value * scale } else { own.value.clone() };
+        let is_looser = limit_is_free && *own.definition == MAX_SIZE && value > cited.value;
+        own.key() == cited.key() && (value == cited.value || is_looser)
+    };
+    own.len() == cited.len() && own.iter().zip(cited).all(same)
 }

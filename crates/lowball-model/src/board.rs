@@ -1,51 +1,11 @@
 //! The algorithm's side of a game in progress: its schedule, its legal replies and its last word after the stop.
 
-use std::collections::HashMap;
-
 use lowball_exact::Real;
 
-use crate::{InputError, Item, Limits, Model, Stop};
+use crate::{InputError, Item, Limits, Model, Reply, Shift, Stop};
 
 /// The most schedules that [`Board::finish`] compares.
 const MAX_FINISHES: usize = 200_000;
-
-/// What the algorithm does with a new item. Machines and waiting items count from 0.
-///
-/// An algorithm loses nothing by keeping its buffer full, so it waits while there is room and never otherwise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Reply {
-    /// The item goes on this machine.
-    Place(usize),
-    /// The item takes a free place in the buffer.
-    Wait,
-    /// The item takes the place of a waiting item, which goes on a machine.
-    Swap {
-        /// The index of that item in [`Board::waiting`].
-        held: usize,
-        /// Where it goes.
-        machine: usize,
-    },
-}
-
-impl Reply {
-    /// The machine that receives an item.
-    pub fn machine(self) -> Option<usize> {
-        match self {
-            Self::Place(machine) | Self::Swap { machine, .. } => Some(machine),
-            Self::Wait => None,
-        }
-    }
-
-    /// The same reply with its machine renumbered.
-    pub fn map_machine(self, renumber: impl FnOnce(usize) -> usize) -> Self {
-        match self {
-            Self::Place(machine) => Self::Place(renumber(machine)),
-            Self::Wait => Self::Wait,
-            Self::Swap { held, machine } => Self::Swap { held, machine: renumber(machine) },
-        }
-    }
-}
 
 /// The items sent so far and where the algorithm has put them.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -102,16 +62,7 @@ impl Board {
 
     /// Every legal reply to the item, including those that mirror each other.
     pub fn replies(&self, model: &Model, item: &Item) -> Vec<Reply> {
-        if self.waiting.len() < model.buffer() {
-            return vec![Reply::Wait];
-        }
-        let fitting =
-            |item: &Item| (0..self.loads.len()).filter(|&i| model.machines()[i].takes(item)).collect::<Vec<_>>();
-        let swaps =
-            self.waiting.iter().enumerate().flat_map(|(held, waiting)| {
-                fitting(waiting).into_iter().map(move |machine| Reply::Swap { held, machine })
-            });
-        fitting(item).into_iter().map(Reply::Place).chain(swaps).collect()
+        model.replies(self.waiting.iter().map(|held| held.grade), item.grade)
     }
 
     /// The legal replies, grouped so that those with the same outcome up to symmetry stand together.
@@ -134,14 +85,7 @@ impl Board {
     pub fn after(&self, item: &Item, reply: Reply) -> Self {
         let mut next = self.clone();
         next.sent.push(item.clone());
-        let placed = match reply {
-            Reply::Swap { held, .. } => next.waiting.remove(held),
-            _ => item.clone(),
-        };
-        if !matches!(reply, Reply::Place(_)) {
-            next.waiting.insert(next.waiting.partition_point(|waiting| waiting < item), item.clone());
-        }
-        if let Some(machine) = reply.machine() {
+        if let Some((placed, machine)) = reply.apply(&mut next.waiting, item.clone()) {
             next.loads[machine] += &placed.size;
             next.machines[machine].push(placed);
         }
@@ -185,9 +129,6 @@ impl Board {
     }
 }
 
-/// An item taken from a machine, or from the buffer, and the machine that it goes on.
-type Shift<'a> = (&'a Item, Option<usize>, usize);
-
 impl Model {
     /// The best schedule that places the `waiting` items and moves at most [`Model::rearrange`] of those on the
     /// `machines`, whose loads are `loads`. Refuses if there are over 200,000 schedules to compare.
@@ -203,38 +144,29 @@ impl Model {
         waiting: &[Item],
         limits: &Limits,
     ) -> Result<Result<Finish, InputError>, Stop> {
-        let movable = machines.iter().enumerate().filter(|_| self.rearrange > 0);
-        let placed = movable.flat_map(|(from, items)| items.iter().map(move |item| (item, Some(from))));
-        // The shifts that reach each vector of loads with the fewest moves.
-        let mut reached: HashMap<Vec<Real>, Vec<Shift>> = HashMap::from([(loads.to_vec(), Vec::new())]);
-        for (item, from) in placed.chain(waiting.iter().map(|item| (item, None))) {
-            let mut next = if from.is_some() { reached.clone() } else { HashMap::new() };
-            for (loads, shifts) in reached.iter().filter(|(_, shifts)| from.is_none() || shifts.len() < self.rearrange)
-            {
-                limits.check()?;
-                for to in (0..loads.len()).filter(|&to| self.machines[to].takes(item) && Some(to) != from) {
-                    let (mut loads, mut shifts) = (loads.clone(), shifts.clone());
-                    loads[to] += &item.size;
-                    from.into_iter().for_each(|from| loads[from] -= &item.size);
-                    shifts.push((item, from, to));
-                    if next.get(&loads).is_none_or(|known| (shifts.len(), &shifts) < (known.len(), known)) {
-                        next.insert(loads, shifts);
-                    }
-                }
-                if next.len() > MAX_FINISHES {
-                    let message = format!("the algorithm has over {MAX_FINISHES} ways to finish, which is the limit");
-                    return Ok(Err(InputError::new(message)));
-                }
+        let placed =
+            machines.iter().enumerate().flat_map(|(from, items)| items.iter().map(move |item| (item, Some(from))));
+        let items = placed.chain(waiting.iter().map(|item| (item, None))).map(|(item, from)| (item, item.grade, from));
+        let shift = |loads: &mut Vec<Real>, (item, from, to): Shift<&Item>| {
+            loads[to] += &item.size;
+            from.into_iter().for_each(|from| loads[from] -= &item.size);
+        };
+        let allow = |count| if count > MAX_FINISHES { Err(None) } else { limits.check().map_err(Some) };
+        let reached = match self.finishes(loads.to_vec(), items, shift, allow) {
+            Ok(reached) => reached,
+            Err(Some(stop)) => return Err(stop),
+            Err(None) => {
+                let message = format!("the algorithm has over {MAX_FINISHES} ways to finish, which is the limit");
+                return Ok(Err(InputError::new(message)));
             }
-            reached = next;
-        }
-        let badness = |score: Real| if self.objective.minimises() { score } else { -score };
-        let mut ranked = Vec::with_capacity(reached.len());
-        for (loads, shifts) in reached {
-            limits.check()?;
-            ranked.push((badness(self.score(&loads)), shifts.len(), shifts, loads));
-        }
-        let Some((.., shifts, loads)) = ranked.into_iter().min() else {
+        };
+        let scored =
+            reached.into_iter().map(|(loads, shifts)| limits.check().map(|()| (self.score(&loads), shifts, loads)));
+        let best =
+            scored.collect::<Result<Vec<_>, Stop>>()?.into_iter().min_by(|(a, a_shifts, _), (b, b_shifts, _)| {
+                self.objective.compare(a, b).then((a_shifts.len(), a_shifts).cmp(&(b_shifts.len(), b_shifts)))
+            });
+        let Some((score, shifts, loads)) = best else {
             return Ok(Err(InputError::new("a waiting item fits no machine")));
         };
         let mut machines = machines.to_vec();
@@ -246,6 +178,6 @@ impl Model {
             }
             machines[to].push(item.clone());
         }
-        Ok(Ok(Finish { score: self.score(&loads), machines, loads }))
+        Ok(Ok(Finish { score, machines, loads }))
     }
 }

@@ -11,21 +11,26 @@
 //! ```
 
 mod board;
-mod describe;
 pub mod input;
 mod item;
 mod limits;
 mod model;
-mod objective;
-mod promise;
+mod number;
+pub mod objective;
+pub mod promise;
+mod recourse;
+mod registry;
 mod spec;
-mod validate;
+mod typesetter;
 
-pub use board::{Board, Finish, Reply};
+pub use board::{Board, Finish};
 pub use input::InputError;
 pub use item::{Grade, Item};
 pub use limits::{ExitGuard, Limits, Stop};
 pub use model::{Machine, Model};
+pub use number::Number;
 pub use objective::Objective;
 pub use promise::{BrokenPromise, Promises};
-pub use spec::ModelSpec;
+pub use recourse::{Reply, Shift};
+pub use spec::{Flag, ModelSpec, flags};
+pub use typesetter::{Math, Typesetter};

@@ -4,6 +4,7 @@ use lowball_exact::{Bindings, Ratio, Real};
 
 use crate::input::list::entries;
 use crate::input::{InputError, number};
+use crate::promise::{Demands, Promised};
 use crate::{Grade, Item, Objective, Promises};
 
 /// A machine, or bin.
@@ -19,7 +20,12 @@ pub struct Machine {
 impl Machine {
     /// Whether the item fits this machine.
     pub fn takes(&self, item: &Item) -> bool {
-        self.grade <= item.grade
+        self.takes_grade(item.grade)
+    }
+
+    /// Whether the items of this grade fit this machine.
+    pub fn takes_grade(&self, grade: Grade) -> bool {
+        self.grade <= grade
     }
 }
 
@@ -31,6 +37,9 @@ impl Machine {
 pub struct Model {
     pub(crate) objective: Objective,
     pub(crate) machines: Vec<Machine>,
+    pub(crate) promised: Vec<Promised>,
+    /// Both follow from `promised`.
+    pub(crate) demands: Demands<Real>,
     pub(crate) promises: Promises,
     pub(crate) buffer: usize,
     pub(crate) rearrange: usize,
@@ -90,7 +99,9 @@ impl Model {
 
     /// The score of a schedule with these loads, one per machine.
     pub fn score(&self, loads: &[Real]) -> Real {
-        self.objective.score(loads.iter().zip(&self.machines).map(|(load, machine)| load / &machine.speed), &Real::ONE)
+        self.objective
+            .definition()
+            .score(loads.iter().zip(&self.machines).map(|(load, machine)| load / &machine.speed), &Real::ONE)
     }
 
     /// The objective's value for a score. Fails only if the root of an ℓp norm is past the limits on exact numbers.
@@ -102,7 +113,8 @@ impl Model {
     pub fn score_ratio(&self, online_score: &Real, offline_score: &Real) -> Ratio {
         let promised = self.promises.optimum.as_ref().map(|optimum| optimum.pow(self.objective.exponent()));
         let offline = promised.as_ref().unwrap_or(offline_score);
-        if self.objective.minimises() { Ratio::of(online_score, offline) } else { Ratio::of(offline, online_score) }
+        let (top, bottom) = self.objective.top_and_bottom(online_score, offline);
+        Ratio::of(top, bottom)
     }
 
     /// The payoff for a [`Model::score_ratio`].
@@ -150,8 +162,7 @@ impl Model {
     }
 
     pub(crate) fn numbers_mut(&mut self) -> Vec<&mut Real> {
-        let Promises { min_size, max_size, largest, total, total_of, optimum, .. } = &mut self.promises;
-        let promised = [largest, total, optimum].into_iter().flatten().chain([min_size, max_size]);
-        promised.chain(total_of.values_mut()).chain(self.machines.iter_mut().map(|m| &mut m.speed)).collect()
+        let promised = self.promised.iter_mut().map(|promised| &mut promised.value);
+        promised.chain(self.machines.iter_mut().map(|machine| &mut machine.speed)).collect()
     }
 }

@@ -1,10 +1,9 @@
 //! The exact optimum, by a dynamic programme over load vectors that runs depth first so that it can stop at a bound.
 
 use std::hash::Hash;
-use std::ops::{Add, Mul};
 
 use lowball_exact::Real;
-use lowball_model::{Item, Limits, Model, Objective, Stop};
+use lowball_model::{Item, Limits, Model, Number, Objective, Stop};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -16,7 +15,7 @@ const MAX_LOADS: [usize; 2] = [16_000_000, 1_000_000];
 /// What the process takes besides the table.
 const PROGRAM_BYTES: usize = 8 << 20;
 
-trait Amount: Clone + Default + Ord + Hash + Add<Output = Self> + Mul<Output = Self> {}
+trait Amount: Number + Hash {}
 impl Amount for i64 {}
 impl Amount for Real {}
 
@@ -82,7 +81,8 @@ impl<'a> Programme<'a, Real> {
         let objective = self.model.objective();
         let scale = Real::common_denominator(self.times.iter().flatten().flatten())?;
         let everything = self.times.iter().flatten().flatten().sum::<Real>() + Real::from(self.model.machines().len());
-        (everything * &scale).pow(objective.exponent()).to_i64()?;
+        ((everything * &scale).pow(objective.exponent()) * Real::from(objective.definition().magnitude() * 2))
+            .to_i64()?;
         let scaled = |time: &Option<Real>| time.as_ref().and_then(|time| (time * &scale).to_i64());
         let bound = self.bound.as_ref().map(|bound| bound * &scale);
         Some(Programme {
@@ -161,9 +161,11 @@ impl<T: Amount> Programme<'_, T> {
     /// A score that no completion of these loads beats. It is exact when nothing remains.
     fn hope(&self, objective: Objective, loads: &[T], remaining: &[T]) -> T {
         if objective.minimises() {
-            objective.score(loads.iter().cloned(), &self.unit)
+            objective.definition().score(loads.iter().cloned(), &self.unit)
         } else {
-            objective.score(loads.iter().zip(remaining).map(|(load, more)| load.clone() + more.clone()), &self.unit)
+            objective
+                .definition()
+                .score(loads.iter().zip(remaining).map(|(load, more)| load.clone() + more.clone()), &self.unit)
         }
     }
 }

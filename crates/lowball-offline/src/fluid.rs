@@ -4,30 +4,24 @@
 //! grade and above. These nested limits form a polymatroid, on which filling greedily is optimal.
 
 use lowball_exact::Real;
-use lowball_model::{Grade, Item, Model, Objective};
+use lowball_model::objective::{Combine, Stretch};
+use lowball_model::{Grade, Item, Model};
 
 /// The best loads, or `None` for an objective that is not piecewise linear.
 pub(crate) fn best_loads(model: &Model, items: &[Item]) -> Option<Vec<Real>> {
-    let machines = model.machines();
-    let mut fastest_first: Vec<usize> = (0..machines.len()).collect();
-    fastest_first.sort_by(|&a, &b| machines[b].speed.cmp(&machines[a].speed));
-    let mut below_one = fastest_first.clone();
-    match model.objective() {
-        Objective::Makespan | Objective::Covering => return Some(level(model, items)),
-        Objective::Extensible => {}
-        // A unit of size is worth most on the slowest machine.
-        Objective::EarlyWork => below_one.reverse(),
-        _ => return None,
+    let (machines, objective) = (model.machines(), model.objective().definition());
+    let stretches = objective.stretches(&machines.iter().map(|machine| &machine.speed).collect::<Vec<_>>())?;
+    if objective.combine == Combine::Worst {
+        return Some(level(model, items));
     }
     let mut loads = vec![Real::ZERO; machines.len()];
-    let capped = below_one.into_iter().map(|i| (i, Some(machines[i].speed.clone())));
-    for (index, cap) in capped.chain(fastest_first.into_iter().map(|i| (i, None))) {
+    for Stretch { machine: index, end, .. } in stretches {
         let room = |grade: Grade| {
             let held: Real = loads.iter().zip(machines).filter(|(_, m)| m.grade >= grade).map(|(load, _)| load).sum();
             volume(items, grade, Grade::MAX) - held
         };
         let rooms = model.grades().into_iter().filter(|grade| *grade <= machines[index].grade).map(room);
-        let amount = rooms.chain(cap).min().unwrap_or_default();
+        let amount = rooms.chain(end.map(|end| end - &loads[index])).min().unwrap_or_default();
         loads[index] += amount;
     }
     Some(loads)

@@ -6,7 +6,8 @@ use std::time::Duration;
 use good_lp::solvers::{SolutionStatus, WithTimeLimit};
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, variable};
 use lowball_exact::Real;
-use lowball_model::{InputError, Item, Limits, Model, Objective, Stop};
+use lowball_model::objective::Combine;
+use lowball_model::{InputError, Item, Limits, Model, Stop};
 
 use crate::schedule::check_items;
 use crate::{OfflineError, Schedule, fluid};
@@ -106,16 +107,15 @@ fn solve<'a>(model: &Model, items: &'a [Item], whole: bool, limits: &Limits) -> 
     for pair in model.identical_machines().iter().flat_map(|class| class.windows(2)) {
         constraints.push(loads[pair[0]].clone().geq(loads[pair[1]].clone()));
     }
-    // Each term is one machine's share of the objective; makespan and covering have one term for all.
-    let terms: Vec<Variable> = match model.objective() {
-        Objective::Extensible => variables.add_vector(variable().min(1), loads.len()),
-        Objective::EarlyWork => variables.add_vector(variable().min(0).max(1), loads.len()),
-        Objective::Makespan | Objective::Covering => vec![variables.add(variable().min(0))],
-        _ => return Err(not_linear(model)),
-    };
-    let minimises = model.objective().minimises();
-    let bounded = loads.into_iter().zip(terms.iter().cycle());
-    constraints.extend(bounded.map(|(load, term)| if minimises { load.leq(*term) } else { load.geq(*term) }));
+    // Each term is one machine's share of the objective, unless the worst machine counts and one term serves for all.
+    let (objective, minimises) = (model.objective().definition(), model.objective().minimises());
+    let lines = objective.lines().ok_or_else(|| not_linear(model))?;
+    let terms =
+        variables.add_vector(variable().min(0), if objective.combine == Combine::Sum { loads.len() } else { 1 });
+    for (load, term) in loads.iter().zip(terms.iter().cycle()) {
+        let values = lines.iter().map(|line| load.clone() * line.slope + line.offset);
+        constraints.extend(values.map(|value| if minimises { value.leq(*term) } else { value.geq(*term) }));
+    }
     let goal: Expression = terms.iter().sum();
     let problem = if minimises { variables.minimise(&goal) } else { variables.maximise(&goal) };
     let (started, time_limit) = (std::time::Instant::now(), limits.time_left().unwrap_or(PATIENCE));

@@ -2,7 +2,8 @@
 
 use lowball_exact::{Bindings, Expr, Real, canonical_name};
 use lowball_model::input::{expression, normalise_key, number, split_list, unknown};
-use lowball_model::{Grade, InputError, Model, ModelSpec};
+use lowball_model::promise::{Key, LARGEST, TOTAL, TOTAL_OF};
+use lowball_model::{InputError, Model, ModelSpec};
 use serde::Serialize;
 
 /// Keys that hold one number, each with its symbol in expressions.
@@ -17,45 +18,18 @@ const PLAIN_KEYS: [(&str, &str); 8] = [
     ("rearrange", "rearrange"),
 ];
 
-/// A promised amount. The conditions on a strategy are linear in it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Amount {
-    Largest,
-    Total,
-    TotalOf(Grade),
+/// The promised amount that is this symbol, if nothing else in the model depends on the symbol. The conditions on a
+/// strategy are linear in such an amount.
+pub(crate) fn linear_amount(spec: &ModelSpec, symbol: &str) -> Option<Key> {
+    let symbol = canonical_name(symbol);
+    let mut amounts = spec.texts().filter(|(key, _)| [LARGEST.key, TOTAL.key, TOTAL_OF.key].contains(&key.0));
+    let (key, _) = amounts.find(|(_, text)| bare_name(text).as_ref() == Some(&symbol))?;
+    (spec.parameters_by_key().filter(|(_, name)| *name == symbol).count() == 1).then_some(key)
 }
 
-impl Amount {
-    /// The amounts that a model promises.
-    pub fn all_in(model: &Model) -> Vec<(Self, &Real)> {
-        let promises = model.promises();
-        let largest = promises.largest.iter().map(|value| (Self::Largest, value));
-        let total = promises.total.iter().map(|value| (Self::Total, value));
-        largest.chain(total).chain(promises.total_of.iter().map(|(h, value)| (Self::TotalOf(*h), value))).collect()
-    }
-
-    pub fn value_in(self, model: &Model) -> Option<&Real> {
-        Self::all_in(model).into_iter().find(|(amount, _)| *amount == self).map(|(_, value)| value)
-    }
-
-    pub fn set(self, spec: &mut ModelSpec, text: &str) -> Result<(), InputError> {
-        match self {
-            Self::Largest => spec.set("largest", text),
-            Self::Total => spec.set("total", text),
-            Self::TotalOf(grade) => spec.set("total-of", &format!("{grade}={text}")),
-        }
-    }
-
-    /// The amount that is this symbol, if nothing else in the model depends on the symbol.
-    pub fn named(spec: &ModelSpec, symbol: &str) -> Option<Self> {
-        let symbol = canonical_name(symbol);
-        let plain = [(Self::Largest, spec.get("largest")), (Self::Total, spec.get("total"))];
-        let mut amounts = plain.into_iter().chain(spec.totals_of().map(|(h, text)| (Self::TotalOf(h), Some(text))));
-        let (amount, _) = amounts.find(|(_, text)| text.and_then(bare_name).as_ref() == Some(&symbol))?;
-        let mut rest = spec.clone();
-        amount.set(&mut rest, "1").ok()?;
-        (!rest.parameters().contains(&symbol)).then_some(amount)
-    }
+/// A model's value of an amount.
+pub(crate) fn value_in(model: &Model, amount: Key) -> Option<&Real> {
+    model.all_promised().iter().find(|promised| promised.key() == amount).map(|promised| &promised.value)
 }
 
 /// Something that varies in a model.
@@ -94,9 +68,9 @@ impl Parameter {
                 Ok(Self { name: (*name).into(), symbol })
             }
             (_, "total-of" | "t", Some(grade)) => {
-                let stated = spec.totals_of().find(|(h, _)| *h == grade).and_then(|(_, text)| bare_name(text));
+                let stated = spec.text(Key(TOTAL_OF.key, Some(grade))).and_then(bare_name);
                 let symbol = stated.unwrap_or_else(|| unused(&format!("T{grade}"), spec));
-                Amount::TotalOf(grade).set(spec, &symbol)?;
+                spec.set_text(Key(TOTAL_OF.key, Some(grade)), symbol.clone());
                 Ok(Self { name: format!("total-of-{grade}"), symbol })
             }
             (_, "speed" | "speeds" | "s", _) => Self::install_speed(index, spec),
@@ -184,25 +158,9 @@ pub(crate) fn combinations<T: Clone>(lists: impl IntoIterator<Item = Vec<T>>) ->
 
 /// The keys of a model as text, with its symbols left in and its other parameters replaced by their values.
 pub(crate) fn keys_as_text(spec: &ModelSpec, symbols: &[&str]) -> Vec<(&'static str, String)> {
-    let mut fixed = spec.bindings().clone();
-    symbols.iter().for_each(|symbol| drop(fixed.remove(&canonical_name(symbol))));
-    let resolve = |text: &str| match text.parse::<Expr>() {
-        Ok(expr) if expr.names().iter().any(|name| fixed.contains_key(name)) => substitute(&expr, &fixed).to_string(),
-        _ => text.to_owned(),
-    };
-    let totals: Vec<String> = spec.totals_of().map(|(grade, text)| format!("{grade}={}", resolve(text))).collect();
-    let keys = "objective machines grades speeds min-size max-size largest largest-grade total total-of optimum \
-                decreasing buffer rearrange";
-    let text = |key| match key {
-        "total-of" => (!totals.is_empty()).then(|| totals.join(",")),
-        _ => spec.get(key).map(|text| split_list(text).into_iter().map(resolve).collect::<Vec<_>>().join(",")),
-    };
-    keys.split_whitespace().filter_map(|key| Some((key, text(key)?))).collect()
-}
-
-fn substitute(expr: &Expr, values: &Bindings) -> Expr {
-    match expr {
-        Expr::Name(name) if values.contains_key(name) => Expr::Number(values[name].clone()),
-        _ => expr.map_operands(|operand| substitute(operand, values)),
-    }
+    let is_fixed = |name: &String| symbols.iter().all(|symbol| canonical_name(symbol) != *name);
+    let fixed = spec.bindings().iter().filter(|(name, _)| is_fixed(name));
+    let fixed = fixed.map(|(name, value)| (name.clone(), Expr::Number(value.clone()))).collect();
+    let resolved = spec.rewritten(|expr| Ok(Some(expr.substitute(&fixed)).filter(|new| new != expr)));
+    resolved.as_ref().unwrap_or(spec).problem()
 }

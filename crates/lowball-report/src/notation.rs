@@ -55,7 +55,7 @@ impl Notation {
         Self { style, roots: RefCell::default() }
     }
 
-    fn is_latex(&self) -> bool {
+    pub fn is_latex(&self) -> bool {
         !matches!(self.style, Style::Typed | Style::Unicode)
     }
 

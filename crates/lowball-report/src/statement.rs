@@ -1,7 +1,7 @@
 //! A model in words: at length for a theorem, and briefly for a table or a figure.
 
 use lowball_exact::{Ratio, Real};
-use lowball_model::{Model, Objective};
+use lowball_model::{Math, Model, Typesetter};
 
 use crate::notation::{Notation, PLACES, counted, listed};
 
@@ -15,7 +15,7 @@ fn has_speeds(model: &Model) -> bool {
 
 /// What the model's machines are called.
 pub fn machine_noun(model: &Model) -> &'static str {
-    if model.objective() == Objective::Extensible { "bin" } else { "machine" }
+    model.objective().definition().words.machine
 }
 
 /// The sentences that state the problem.
@@ -40,7 +40,9 @@ pub fn problem(model: &Model, n: &Notation) -> String {
         text += &format!(", where an item of grade {0} fits the {noun}s of grade at most {0}", n.math("g"));
     }
     text += &format!(". The goal is to {}.", goal(model, n));
-    text += &format!(" It is known in advance that {}.", listed(promises(model, n), "and"));
+    let promises =
+        model.all_promised().iter().filter_map(|promised| (promised.definition.sentence)(promised, model, n));
+    text += &format!(" It is known in advance that {}.", listed(promises, "and"));
     if model.buffer() > 0 {
         text += &format!(" Up to {} may wait in a buffer.", counted(model.buffer(), "item"));
     }
@@ -51,53 +53,25 @@ pub fn problem(model: &Model, n: &Notation) -> String {
 }
 
 fn goal(model: &Model, n: &Notation) -> String {
-    let (load, sum) = (n.pick("L_i", "Lᵢ"), n.pick(r"\sum_i ", "Σ "));
-    let (max, min) = (n.pick(r"\max", "max"), n.pick(r"\min", "min"));
-    let (aim, formula) = match model.objective() {
-        Objective::Extensible => ("minimize the total size", format!("{sum}{max}({load}, 1)")),
-        Objective::EarlyWork => ("maximize the early work", format!("{sum}{min}({load}, 1)")),
-        Objective::Makespan => ("minimize the makespan", format!("{max}{} {load}", n.pick("_i", ""))),
-        Objective::Covering => ("maximize the least load", format!("{min}{} {load}", n.pick("_i", ""))),
-        Objective::Lp(p) => {
-            let root = n.pick(&format!("^{{1/{p}}}"), &format!("^(1/{p})")).to_owned();
-            ("minimize the norm", format!("({sum}{}){root}", n.raised(load, p)))
-        }
-        other => return format!("optimize the objective {other}"),
-    };
+    let (objective, words) = (model.objective(), model.objective().definition().words);
+    let verb = if objective.minimises() { "minimize" } else { "maximize" };
+    let mut formula = objective.fill_in(n.pick(words.formula.tex, words.formula.plain));
+    if !n.is_latex() {
+        formula = formula.replace(&format!("ᵢ^{}", objective.exponent()), &n.raised("ᵢ", objective.exponent()));
+    }
+    let (formula, load, index) = (n.math(formula), n.math(n.pick("L_i", "Lᵢ")), n.math("i"));
     let speed = if has_speeds(model) { " divided by its speed" } else { "" };
-    format!(
-        "{aim} {}, where {} is the load of {} {}{speed}",
-        n.math(formula),
-        n.math(load),
-        machine_noun(model),
-        n.math("i")
-    )
+    format!("{verb} {} {formula}, where {load} is the load of {} {index}{speed}", words.aim, words.machine)
 }
 
-fn promises(model: &Model, n: &Notation) -> Vec<String> {
-    let promised = model.promises();
-    let value = |value: &Real| n.math(n.number(value));
-    let mut parts = vec![match (&promised.largest, promised.largest_grade) {
-        (Some(size), Some(grade)) => {
-            format!("the largest size is {} (reached by an item of grade {grade})", value(size))
-        }
-        (Some(size), None) => format!("the largest size is {}", value(size)),
-        (None, _) => format!("no size exceeds {}", value(&promised.max_size)),
-    }];
-    parts.extend(promised.min_size.is_positive().then(|| format!("no size is below {}", value(&promised.min_size))));
-    parts.extend(promised.total.iter().map(|total| format!("the total size is {}", value(total))));
-    parts.extend(
-        promised
-            .total_of
-            .iter()
-            .map(|(grade, total)| format!("the items of grade {grade} have total size {}", value(total))),
-    );
-    parts.extend(promised.decreasing.then(|| "sizes never increase".into()));
-    parts.extend(promised.optimum.iter().map(|optimum| {
-        let side = if model.objective().minimises() { "most" } else { "least" };
-        format!("the optimum is at {side} {}, the value against which the ratio is measured", value(optimum))
-    }));
-    parts
+impl Typesetter for Notation {
+    fn ending_in(&self, start: Math, value: &Real) -> String {
+        self.math(format!("{}{}", self.pick(start.tex, start.plain), self.number(value)))
+    }
+
+    fn with_index(&self, letter: &str, index: u32) -> String {
+        self.indexed(letter, index)
+    }
 }
 
 /// The ratio with its decimal, which is cut and never rounded up: `7/6 = 1.1666…`.
@@ -129,39 +103,22 @@ pub fn conclusion(ratio: &Ratio, n: &Notation) -> String {
 
 /// The model in a few words, as pairs of a model key and its phrase: `("largest", "β = 2/3")`.
 pub fn phrases(model: &Model, n: &Notation) -> Vec<(String, String)> {
-    let promised = model.promises();
-    let machines = model.machines();
-    let value = |name: &str, value: &Real| n.math(format!("{name} = {}", n.number(value)));
-    let objective = match model.objective() {
-        Objective::Extensible => "extensible bins".into(),
-        Objective::EarlyWork => "early work".into(),
-        Objective::Lp(p) => format!("{} norm", n.math(n.indexed(n.pick(r"\ell", "ℓ"), p))),
-        other => other.to_string(),
-    };
+    let (objective, machines) = (model.objective(), model.machines());
+    let norm = n.math(n.indexed(n.pick(r"\ell", "ℓ"), objective.exponent()));
     let grades = || machines.iter().map(|machine| machine.grade.to_string()).collect::<Vec<_>>().join(",");
     let speeds = || n.math(n.commas(machines.iter().map(|machine| n.number(&machine.speed))));
-    let capped = promised.largest.is_none() && promised.max_size != Real::ONE;
-    let size = |relation: &str, size: &Real| format!("sizes {}", n.math(format!("{relation} {}", n.number(size))));
-    let fixed = [
-        ("objective", Some(objective)),
-        ("machines", (!is_graded(model) && !has_speeds(model)).then(|| value("m", &machines.len().into()))),
+    let plain = |(key, phrase): (&str, Option<String>)| Some((key.to_owned(), phrase?));
+    let of_machines = [
+        ("objective", Some(objective.definition().words.short.replace("ℓ{p}", &norm))),
+        ("machines", (!is_graded(model) && !has_speeds(model)).then(|| n.math(format!("m = {}", machines.len())))),
         ("grades", is_graded(model).then(|| format!("grades {}", grades()))),
         ("speeds", has_speeds(model).then(|| format!("speeds {}", speeds()))),
-        ("min-size", promised.min_size.is_positive().then(|| size(n.pick(r"\ge", "≥"), &promised.min_size))),
-        ("max-size", capped.then(|| size(n.pick(r"\le", "≤"), &promised.max_size))),
-        ("largest", promised.largest.as_ref().map(|size| value(n.pick(r"\beta", "β"), size))),
-        ("largest-grade", promised.largest_grade.map(|grade| format!("largest of grade {grade}"))),
-        ("total", promised.total.as_ref().map(|total| value("T", total))),
-        ("optimum", promised.optimum.as_ref().map(|optimum| value(n.pick(r"\mathrm{OPT}", "OPT"), optimum))),
-        ("decreasing", promised.decreasing.then(|| "decreasing".into())),
-        ("buffer", (model.buffer() > 0).then(|| format!("buffer {}", model.buffer()))),
-        ("rearrange", (model.rearrange() > 0).then(|| format!("rearrange {}", model.rearrange()))),
     ];
-    let totals = promised
-        .total_of
-        .iter()
-        .map(|(grade, total)| (format!("total-of-{grade}"), value(&n.indexed("T", grade), total)));
-    fixed.into_iter().filter_map(|(key, phrase)| Some((key.to_owned(), phrase?))).chain(totals).collect()
+    let promises = model.all_promised().iter();
+    let promises = promises.filter_map(|one| Some((one.key().to_string(), (one.definition.phrase)(one, model, n)?)));
+    let recourse = [("buffer", model.buffer()), ("rearrange", model.rearrange())];
+    let recourse = recourse.map(|(key, count)| (key, (count > 0).then(|| format!("{key} {count}"))));
+    of_machines.into_iter().filter_map(plain).chain(promises).chain(recourse.into_iter().filter_map(plain)).collect()
 }
 
 /// `extensible bins, grades 1,2, β = 2/3`.

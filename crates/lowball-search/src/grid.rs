@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use lowball_exact::Real;
-use lowball_model::{Grade, InputError, Item, Model, Objective};
+use lowball_model::promise::Key;
+use lowball_model::{Grade, InputError, Item, Model, Promises};
 
 /// The most steps in the total of a play.
 pub(crate) const MAX_STEPS: i64 = 10_000;
@@ -36,7 +37,7 @@ impl Grid {
         let promises = model.promises();
         let scale = Real::from(steps);
         let coarsest = coarsest_grid(model)?;
-        if let Some((flag, value)) = exact_amounts(model).into_iter().find(|(_, value)| !(*value * &scale).is_integer())
+        if let Some((flag, value)) = exact_amounts(model).into_iter().find(|(_, value)| !(value * &scale).is_integer())
         {
             let nearest = steps.next_multiple_of(coarsest);
             return Err(InputError::new(format!(
@@ -44,10 +45,10 @@ impl Grid {
             ))
             .with_help(format!("use --grid {nearest}, or any other multiple of {coarsest}")));
         }
-        let implied = implied_max_total(model);
+        let implied = model.greatest_total();
         let wanted = max_total.cloned().unwrap_or_else(|| default_max_total(model));
         let most = implied.iter().fold(wanted, |most, implied| most.min(implied.clone()));
-        let needed = least_total(model);
+        let needed = model.least_total();
         if most < needed {
             let error =
                 InputError::new(format!("the promises need a total of {needed}, but at most {most} can be sent"));
@@ -78,7 +79,7 @@ impl Grid {
             min_size,
             max_size,
             largest: promises.largest.as_ref().and_then(floor),
-            total: promised_total(model).as_ref().and_then(floor),
+            total: model.exact_total().as_ref().and_then(floor),
             total_of: promises.total_of.iter().filter_map(|(grade, total)| Some((*grade, floor(total)?))).collect(),
             max_total: max_steps,
             max_total_picked: max_total.is_none() && implied.is_none_or(|implied| implied > most),
@@ -97,24 +98,22 @@ impl Grid {
 }
 
 /// The promised amounts that must be met exactly, with their flags.
-fn exact_amounts(model: &Model) -> Vec<(String, &Real)> {
-    let promises = model.promises();
-    let only_size = (promises.min_size == promises.max_size).then_some(&promises.min_size);
-    let named =
-        [("--largest", promises.largest.as_ref()), ("--total", promises.total.as_ref()), ("--min-size", only_size)];
-    let named = named.into_iter().filter_map(|(flag, value)| Some((flag.to_owned(), value?)));
-    named.chain(promises.total_of.iter().map(|(grade, total)| (format!("--total-of {grade} ="), total))).collect()
+fn exact_amounts(model: &Model) -> Vec<(String, Real)> {
+    let flag = |Key(key, grade)| format!("--{key}{}", grade.map(|grade| format!(" {grade} =")).unwrap_or_default());
+    let Promises { min_size, max_size, .. } = model.promises();
+    let only_size = (min_size == max_size).then(|| ("--min-size".to_owned(), min_size.clone()));
+    model.exact_amounts().into_iter().map(|amount| (flag(amount.key()), amount.value)).chain(only_size).collect()
 }
 
 /// The least grid on which the promised largest size and totals lie. Its multiples are the grids that fit.
 pub fn coarsest_grid(model: &Model) -> Result<u32, InputError> {
     let amounts = exact_amounts(model);
     if let Some((flag, value)) = amounts.iter().find(|(_, value)| !value.is_rational()) {
-        let near = Real::simplest_between(&(*value * Real::fraction(199, 200)), &(*value * Real::fraction(201, 200)));
+        let near = Real::simplest_between(&(value * Real::fraction(199, 200)), &(value * Real::fraction(201, 200)));
         return Err(InputError::new(format!("{flag} {value} is irrational, so it lies on no grid"))
             .with_help(format!("search at a nearby fraction such as {near}")));
     }
-    let grid = Real::common_denominator(amounts.iter().map(|(_, value)| *value)).and_then(|grid| grid.to_i64());
+    let grid = Real::common_denominator(amounts.iter().map(|(_, value)| value)).and_then(|grid| grid.to_i64());
     grid.filter(|grid| *grid <= MAX_STEPS).map(|grid| grid as u32).ok_or_else(|| {
         InputError::new(format!("the promises lie on no grid up to {MAX_STEPS}, which is the limit"))
             .with_help("use fractions with smaller denominators, such as 2/3 for 0.66667")
@@ -133,30 +132,6 @@ pub fn default_max_total(model: &Model) -> Real {
         height = height.max(optimum.clone());
     }
     let layer = height * speeds().sum::<Real>();
-    let picked = (&layer + &layer).max(layer + promises.total_of.values().sum::<Real>());
-    implied_max_total(model).unwrap_or(picked)
-}
-
-fn promised_total(model: &Model) -> Option<Real> {
-    let promises = model.promises();
-    let all_grades = promises.total_of.len() == model.grades().len();
-    promises.total.clone().or_else(|| all_grades.then(|| promises.total_of.values().sum()))
-}
-
-/// A total that the promises alone keep every play within.
-fn implied_max_total(model: &Model) -> Option<Real> {
-    let speeds = || model.machines().iter().map(|machine| &machine.speed);
-    let optimum = model.promises().optimum.as_ref().filter(|_| model.objective().minimises());
-    let by_optimum = optimum.map(|optimum| match model.objective() {
-        Objective::Extensible => optimum * speeds().max().unwrap_or(&Real::ONE),
-        _ => optimum * speeds().sum::<Real>(),
-    });
-    promised_total(model).into_iter().chain(by_optimum).min()
-}
-
-/// A total that no play that keeps the promises stays below.
-fn least_total(model: &Model) -> Real {
-    let promises = model.promises();
-    let one_item = promises.largest.clone().unwrap_or_else(|| promises.min_size.clone());
-    promised_total(model).unwrap_or_else(|| promises.total_of.values().sum()).max(one_item)
+    let picked = (&layer + &layer).max(layer + model.least_total());
+    model.greatest_total().unwrap_or(picked)
 }

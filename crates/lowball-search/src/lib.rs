@@ -28,6 +28,7 @@ mod scout;
 mod solver;
 mod techniques;
 mod threads;
+mod tracker;
 mod wire;
 
 pub use checkpoint::Checkpoint;
@@ -37,6 +38,7 @@ pub use lowball_model::{Limits, Stop};
 pub use options::{Options, Outcome, Progress};
 #[doc(hidden)]
 pub use techniques::Techniques;
+pub use tracker::{Effect, Tracker};
 
 use std::sync::mpsc::Receiver;
 

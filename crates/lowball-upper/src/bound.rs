@@ -5,7 +5,7 @@ use std::path::Path;
 
 use lowball_algorithm::{Algorithm, Refusal};
 use lowball_exact::{Expr, Ratio};
-use lowball_model::input::{expression, printable};
+use lowball_model::input::{expression, printable, shell_word};
 use lowball_model::{InputError, Model, ModelSpec};
 use lowball_proof::{Document, write_atomically};
 use lowball_search::{Limits, Stop};
@@ -118,23 +118,15 @@ impl UpperBound {
     /// The flags that state the model, with the limit on sizes even where it is the default, and with the value of
     /// every parameter that was fixed.
     pub fn model_flags(&self) -> String {
-        let quoted = |text: &str| if text.contains(['(', '*', ' ']) { format!("'{text}'") } else { text.to_owned() };
-        let flag = |(key, text): (&String, &String)| match key.as_str() {
-            "decreasing" => format!("--{key}={text}"),
-            _ => format!("--{key} {}", quoted(text)),
-        };
-        let (spec, mut flags) = (self.spec(), Vec::new());
-        match (self.model(), self) {
-            (None, Self::Rules(theorem)) => flags.extend(theorem.model_keys().iter().map(flag)),
-            (model, _) => flags.extend(model.map(|model| model.to_string())),
-        }
-        if !flags.iter().any(|flags| flags.contains("--largest ") || flags.contains("--max-size ")) {
-            flags.push("--max-size 1".to_owned());
+        let spec = self.spec();
+        let mut flags = self.model().map_or_else(|| spec.to_string(), |model| model.to_string());
+        if !flags.contains("--largest ") && !flags.contains("--max-size ") {
+            flags += " --max-size 1";
         }
         flags.extend(
-            spec.bindings().iter().map(|(name, value)| format!("--set {}", quoted(&format!("{name}={value}")))),
+            spec.bindings().iter().map(|(name, value)| format!(" --set {}", shell_word(&format!("{name}={value}")))),
         );
-        printable(&flags.join(" "))
+        printable(&flags)
     }
 
     fn spec(&self) -> ModelSpec {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use lowball_exact::{Bindings, Expr, Real, canonical_name};
-use lowball_model::input::{Entry, Place, expression, split_list, unknown};
+use lowball_model::input::{Entry, Place, expression, unknown};
 use lowball_model::{InputError, Model, ModelSpec};
 
 use crate::range::{Range, values_text};
@@ -78,24 +78,8 @@ impl Family {
 
     /// The model with each named quantity replaced by its definition, so that it uses only the parameters.
     pub fn expanded_model(&self) -> Result<ModelSpec, InputError> {
-        let mut spec = self.model.clone();
-        let expand = |text: &str| {
-            let parts = split_list(text).into_iter().map(|part| Ok(self.expand(&expression(part)?)?.to_string()));
-            parts.collect::<Result<Vec<_>, InputError>>().map(|parts| parts.join(","))
-        };
-        let uses_quantity = |text: &str| {
-            let mut names = split_list(text).into_iter().flat_map(expression).flat_map(|part| part.names());
-            names.any(|name| self.quantities.iter().any(|quantity| quantity.name == name))
-        };
-        for key in ModelSpec::problem_keys().filter(|key| !matches!(*key, "objective" | "decreasing")) {
-            if let Some(text) = self.model.get(key).filter(|text| uses_quantity(text)) {
-                spec.set(key, &expand(text)?)?;
-            }
-        }
-        for (grade, text) in self.model.totals_of().filter(|(_, text)| uses_quantity(text)) {
-            spec.set("total-of", &format!("{grade}={}", expand(text)?))?;
-        }
-        Ok(spec)
+        let uses_quantity = |expr: &Expr| self.quantity_names().any(|name| expr.names().contains(name));
+        self.model.rewritten(|expr| uses_quantity(expr).then(|| self.expand(expr)).transpose())
     }
 
     /// The expression with each named quantity replaced by its definition.
@@ -152,16 +136,7 @@ impl Family {
 /// The flags of the model, with the parameters left in.
 impl fmt::Display for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let spec = self.expanded_model().unwrap_or_else(|_| self.model.clone());
-        let keys = ModelSpec::problem_keys().filter_map(|key| Some((key, spec.get(key)?.to_owned())));
-        let totals = spec.totals_of().map(|(grade, text)| ("total-of", format!("{grade}={text}")));
-        let flags = keys.chain(totals).map(|(key, text)| match (key, text.as_str()) {
-            ("decreasing", "true") => format!("--{key}"),
-            ("decreasing", _) => format!("--{key}={text}"),
-            _ if text.contains(['(', '*', ' ']) => format!("--{key} '{text}'"),
-            _ => format!("--{key} {text}"),
-        });
-        f.write_str(&flags.collect::<Vec<_>>().join(" "))
+        self.expanded_model().unwrap_or_else(|_| self.model.clone()).fmt(f)
     }
 }
 

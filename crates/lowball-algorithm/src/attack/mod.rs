@@ -7,6 +7,7 @@
 
 mod offline;
 mod online;
+mod promises;
 mod scores;
 mod search;
 
@@ -52,7 +53,7 @@ pub fn default_grid(model: &Model) -> Result<u32, InputError> {
 
 /// Finds the input on the grid with the greatest ratio. A fault of the algorithm is an error that names the input.
 pub fn attack(model: &Model, player: &mut dyn Player, grid: &Grid, limits: &Limits) -> Result<Outcome, InputError> {
-    let mut search = Search::new(model, player, grid, limits);
+    let mut search = Search::new(model, player, grid, limits)?;
     // A limit also cuts short the wait for a program's answer, which is then no fault of the program.
     let excuse = |error: InputError| limits.check().err().ok_or(error);
     let mut stop = match search.run() {

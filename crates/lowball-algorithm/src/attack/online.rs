@@ -6,6 +6,7 @@ use lowball_search::{Grid, Limits};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::promises::{Progress, Promises};
 use super::search::Halt;
 use crate::play::{legal_decision, on_input};
 use crate::{Decision, Player, Turn};
@@ -13,7 +14,7 @@ use crate::{Decision, Player, Turn};
 pub(super) type NodeId = u32;
 pub(super) type Loads = SmallVec<[u32; 4]>;
 /// Indices of items, ascending.
-type Bag = SmallVec<[u32; 4]>;
+type Bag = Vec<u32>;
 
 const UNASKED: NodeId = NodeId::MAX;
 const FORBIDDEN: NodeId = NodeId::MAX - 1;
@@ -37,11 +38,7 @@ struct State {
     view: View,
     /// With rearrangement, the (machine, item) pairs, each only as often as it could be moved.
     movable: Vec<(u32, u32)>,
-    total: u32,
-    /// What is still to come of each promised total of a grade.
-    owed: Loads,
-    awaits_largest: bool,
-    max_size: u32,
+    progress: Progress,
 }
 
 struct Node {
@@ -53,7 +50,7 @@ struct Node {
 
 pub(super) struct Online<'a> {
     model: &'a Model,
-    grid: &'a Grid,
+    promises: Promises,
     player: &'a mut dyn Player,
     reads_load: Vec<bool>,
     /// Ascending, as the buffer is.
@@ -68,14 +65,15 @@ pub(super) struct Online<'a> {
 
 impl<'a> Online<'a> {
     /// The start is node 0.
-    pub fn new(model: &'a Model, player: &'a mut dyn Player, grid: &'a Grid) -> Self {
+    pub fn new(model: &'a Model, player: &'a mut dyn Player, grid: &Grid) -> Result<Self, InputError> {
         let (grades, count) = (model.grades(), model.machines().len());
         let of_size = |steps| grades.iter().map(move |grade| Sendable { item: grid.item(steps, *grade), steps });
+        let items: Vec<Sendable> = (grid.min_size..=grid.max_size).flat_map(of_size).collect();
         let mut online = Self {
             model,
-            grid,
+            promises: Promises::new(model, grid, items.iter().map(|sendable| (sendable.steps, sendable.item.grade)))?,
             reads_load: (0..count).map(|machine| player.reads_load(machine)).collect(),
-            items: (grid.min_size..=grid.max_size).flat_map(of_size).collect(),
+            items,
             amounts: (0..=grid.max_total).map(|steps| grid.amount(steps)).collect(),
             nodes: Vec::new(),
             ids: FxHashMap::default(),
@@ -87,13 +85,10 @@ impl<'a> Online<'a> {
         let start = State {
             view: View { loads: Loads::from_elem(0, count), waiting: Bag::new(), memory: 0 },
             movable: Vec::new(),
-            total: 0,
-            owed: grid.total_of.values().copied().collect(),
-            awaits_largest: grid.largest.is_some(),
-            max_size: grid.max_size,
+            progress: online.promises.start(),
         };
         online.id(start, (0, 0));
-        online
+        Ok(online)
     }
 
     pub fn len(&self) -> usize {
@@ -109,14 +104,11 @@ impl<'a> Online<'a> {
     }
 
     pub fn total(&self, node: NodeId) -> u32 {
-        self.nodes[node as usize].state.total
+        self.nodes[node as usize].state.progress.total
     }
 
     pub fn may_stop(&self, node: NodeId) -> bool {
-        let State { total, owed, awaits_largest, .. } = &self.nodes[node as usize].state;
-        let totals_met =
-            owed.iter().all(|owed| *owed == 0) && self.grid.total.is_none_or(|promised| promised == *total);
-        *total > 0 && totals_met && !awaits_largest
+        self.promises.may_stop(&self.nodes[node as usize].state.progress)
     }
 
     /// The algorithm's score if the adversary stops here.
@@ -152,15 +144,13 @@ impl<'a> Online<'a> {
     }
 
     fn explore(&mut self, node: NodeId, item: u32) -> Result<NodeId, InputError> {
-        let Some(mut state) = self.send(&self.nodes[node as usize].state, item) else { return Ok(FORBIDDEN) };
+        let before = &self.nodes[node as usize].state;
+        let Some(progress) = self.promises.send(&before.progress, item as usize) else { return Ok(FORBIDDEN) };
+        let mut state = State { progress, ..before.clone() };
         let (reply, memory) =
             self.decide(&state.view, item).map_err(|error| on_input(error, &self.input(node, item)))?;
         let View { loads, waiting, .. } = &mut state.view;
-        let placed = if let Reply::Swap { held, .. } = reply { waiting.remove(held) } else { item };
-        if !matches!(reply, Reply::Place(_)) {
-            waiting.insert(waiting.partition_point(|held| *held < item), item);
-        }
-        if let Some(machine) = reply.machine() {
+        if let Some((placed, machine)) = reply.apply(waiting, item) {
             loads[machine] += self.items[placed as usize].steps;
             let pair = (machine as u32, placed);
             if state.movable.iter().filter(|known| **known == pair).count() < self.model.rearrange() {
@@ -169,31 +159,6 @@ impl<'a> Online<'a> {
         }
         state.view.memory = memory;
         Ok(self.id(state, (node, item)))
-    }
-
-    /// The promises after an item, if they can still be kept.
-    fn send(&self, state: &State, item: u32) -> Option<State> {
-        let (Sendable { item, steps }, promises) = (&self.items[item as usize], self.model.promises());
-        let room = self.grid.max_total.checked_sub(state.total + steps).filter(|_| *steps <= state.max_size)?;
-        let mut next = State { total: state.total + steps, ..state.clone() };
-        let place = |grade| self.grid.total_of.keys().position(|promised| *promised == grade);
-        if let Some(index) = place(item.grade) {
-            next.owed[index] = next.owed[index].checked_sub(*steps)?;
-        }
-        let free = room.checked_sub(next.owed.iter().sum())?;
-        if promises.decreasing {
-            next.max_size = *steps;
-        }
-        let counts = |grade| promises.largest_grade.is_none_or(|promised| promised == grade);
-        next.awaits_largest &= !(self.grid.largest == Some(*steps) && counts(item.grade));
-        if let Some(largest) = self.grid.largest.filter(|_| next.awaits_largest) {
-            let has_room = |grade| counts(grade) && place(grade).map_or(free, |index| next.owed[index]) >= largest;
-            if next.max_size < largest || !self.model.machines().iter().any(|machine| has_room(machine.grade)) {
-                return None;
-            }
-        }
-        let fillable = |amount: u32| amount.div_ceil(next.max_size) * self.grid.min_size <= amount;
-        (next.owed.iter().copied().all(fillable) && (self.grid.total.is_none() || fillable(free))).then_some(next)
     }
 
     fn decide(&mut self, view: &View, item: u32) -> Result<(Reply, u32), InputError> {

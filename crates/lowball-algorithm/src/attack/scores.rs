@@ -35,7 +35,8 @@ impl Scores {
 
 /// The ratio of scores as a float. It is infinite where the exact one is 0/0, which errs towards looking closer.
 pub(super) fn payoff(model: &Model, online: f64, offline: f64) -> f64 {
-    let ratio = if model.objective().minimises() { online / offline } else { offline / online };
+    let (top, bottom) = model.objective().top_and_bottom(online, offline);
+    let ratio = top / bottom;
     if ratio.is_nan() { f64::INFINITY } else { ratio }
 }
 
@@ -44,7 +45,7 @@ pub(super) fn best_conceivable(model: &Model, grid: &Grid, total: u32) -> f64 {
     let (objective, count) = (model.objective(), model.machines().len());
     let spread = |machine: &lowball_model::Machine| {
         let load = grid.amount(total) / (&machine.speed * Real::from(count));
-        objective.score(vec![load; count], &Real::ONE)
+        objective.definition().score(vec![load; count], &Real::ONE)
     };
     model.machines().iter().map(spread).reduce(|a, b| objective.better(a, b)).unwrap_or_default().to_f64()
 }

@@ -75,13 +75,18 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(model: &'a Model, player: &'a mut dyn Player, grid: &'a Grid, limits: &'a Limits) -> Self {
+    pub fn new(
+        model: &'a Model,
+        player: &'a mut dyn Player,
+        grid: &'a Grid,
+        limits: &'a Limits,
+    ) -> Result<Self, InputError> {
         let mut scores = Scores::default();
-        Self {
+        Ok(Self {
             model,
             grid,
             limits,
-            online: Online::new(model, player, grid),
+            online: Online::new(model, player, grid)?,
             offline: Offline::new(model, grid, &mut scores),
             scores,
             promised: model.promises().optimum.as_ref().map(|value| value.pow(model.objective().exponent()).to_f64()),
@@ -91,7 +96,7 @@ impl<'a> Search<'a> {
             ceilings: Vec::new(),
             compared: FxHashSet::default(),
             worst: None,
-        }
+        })
     }
 
     pub fn run(&mut self) -> Result<(), Halt> {

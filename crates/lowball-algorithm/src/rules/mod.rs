@@ -8,5 +8,5 @@ mod variable;
 
 pub use file::Algorithm;
 pub use player::RulePlayer;
-pub use resolve::{Choice, Known, Rule, Rules, known_quantities, substitute};
+pub use resolve::{Choice, Known, Rule, Rules, known_quantities, quantities, substitute};
 pub use variable::Variable;

@@ -1,8 +1,10 @@
 //! Gives the names of a rule file their meaning in one model.
 
 use std::collections::BTreeMap;
+use std::convert::Infallible;
 
-use lowball_exact::{Bindings, Expr, Real};
+use lowball_exact::{Bindings, Expr, Operator, Real};
+use lowball_model::promise::{Promised, TOTAL_OF, Takes};
 use lowball_model::{InputError, Model};
 
 use super::Variable;
@@ -49,22 +51,26 @@ pub struct Choice {
 /// The parameters and, over them, what the model promises: `largest`, `largest_grade`, `min_size`, `max_size`,
 /// `total`, `t1`, `t2`, …, `optimum`, `machines`, `speed1`, `speed2`, ….
 pub fn known_quantities(model: &Model, bindings: &Bindings) -> Known {
-    let promises = model.promises();
-    let all_grades = promises.total_of.len() == model.grades().len();
-    let named = [
-        ("largest", promises.largest.clone()),
-        ("largest_grade", promises.largest_grade.map(Real::from)),
-        ("min_size", Some(promises.min_size.clone())),
-        ("max_size", Some(promises.max_size.clone())),
-        ("total", promises.total.clone().or_else(|| all_grades.then(|| promises.total_of.values().sum()))),
-        ("optimum", promises.optimum.clone()),
-        ("machines", Some(model.machines().len().into())),
-    ];
-    let mut known = bindings.clone();
-    known.extend(named.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))));
-    known.extend(promises.total_of.iter().map(|(grade, total)| (format!("t{grade}"), total.clone())));
-    known.extend(model.machines().iter().zip(1..).map(|(machine, i)| (format!("speed{i}"), machine.speed.clone())));
-    known.into_iter().map(|(name, value)| (name, Expr::Number(value))).collect()
+    let Ok(quantities) = quantities(model, |promised| Ok::<_, Infallible>(Expr::Number(promised.value.clone())));
+    bindings.iter().map(|(name, value)| (name.clone(), Expr::Number(value.clone()))).chain(quantities).collect()
+}
+
+/// What the model tells an algorithm, with each promised value in the form that `value` gives it.
+pub fn quantities<E>(model: &Model, value: impl Fn(&Promised) -> Result<Expr, E>) -> Result<Known, E> {
+    let mut known = Known::from([("machines".to_owned(), Expr::Number(model.machines().len().into()))]);
+    known.extend(model.machines().iter().zip(1..).map(|(m, i)| (format!("speed{i}"), Expr::Number(m.speed.clone()))));
+    for promised in model.all_promised().iter().filter(|promised| promised.definition.takes != Takes::Switch) {
+        let stem =
+            if *promised.definition == TOTAL_OF { "t".into() } else { promised.definition.key.replace('-', "_") };
+        known.insert(promised.grade.iter().fold(stem, |stem, grade| format!("{stem}{grade}")), value(promised)?);
+    }
+    known.extend(known.get("largest").cloned().map(|largest| ("max_size".to_owned(), largest)));
+    if model.exact_total().is_some() && !known.contains_key("total") {
+        let totals = model.promised(&TOTAL_OF).map(value).collect::<Result<Vec<_>, E>>()?;
+        let sum = totals.into_iter().reduce(|a, b| Expr::Binary(Operator::Add, a.into(), b.into()));
+        known.extend(sum.map(|sum| ("total".to_owned(), sum.folded())));
+    }
+    Ok(known)
 }
 
 /// Replaces names and evaluates every part that has become constant.

@@ -201,3 +201,17 @@ impl<T: std::borrow::Borrow<Term>> Sum<T> for Term {
         terms.fold(Self::default(), |sum, term| &sum + term.borrow())
     }
 }
+
+impl Add for Term {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self { offset: self.offset + other.offset, parts: self.parts + &other.parts }
+    }
+}
+
+impl Mul for Term {
+    type Output = Self;
+    fn mul(self, other: Self) -> Self {
+        &self * &other
+    }
+}

@@ -29,7 +29,7 @@ pub fn split_list(text: &str) -> Vec<&str> {
 }
 
 /// Like [`split_list`], but refuses `1 s` or `1 1/2`, where a space may as well stand within one entry.
-pub(crate) fn entries(text: &str) -> Result<Vec<&str>, InputError> {
+pub fn entries(text: &str) -> Result<Vec<&str>, InputError> {
     let parts = split_list(text);
     let [only] = parts[..] else { return Ok(parts) };
     let words = words(only);

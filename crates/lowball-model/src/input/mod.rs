@@ -11,7 +11,7 @@ use lowball_exact::{Bindings, Expr, Real};
 
 pub use document::Entry;
 pub use error::{InputError, Place, printable, unknown};
-pub use list::split_list;
+pub use list::{entries, split_list};
 pub use text::{decode_text, read_text};
 
 /// The one spelling of a key or a name: lower case, with one hyphen between words.
@@ -41,4 +41,10 @@ pub fn flag(text: &str) -> Result<bool, InputError> {
         "false" | "no" | "off" | "0" => Ok(false),
         _ => Err(InputError::new(format!("`{}` is neither true nor false", error::excerpt(text)))),
     }
+}
+
+/// The text as one word of a shell.
+pub fn shell_word(text: &str) -> String {
+    let is_plain = text.chars().all(|c| c.is_alphanumeric() || ",./=:+_^-".contains(c));
+    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }

@@ -14,6 +14,7 @@ mod trees;
 use std::f64::consts::FRAC_1_PI;
 
 use lowball_exact::{Expr, Real};
+use lowball_model::promise::Key;
 use lowball_model::{InputError, ModelSpec};
 use lowball_search::Limits;
 use rayon::prelude::*;
@@ -23,7 +24,7 @@ use self::piece::Piece;
 use self::trees::Tree;
 use crate::Parameter;
 use crate::algebra::simple_near;
-use crate::parameter::{Amount, bound};
+use crate::parameter::{bound, linear_amount};
 use crate::sweep::{Row, Sweep};
 use crate::tree::Shape;
 
@@ -54,7 +55,7 @@ impl Formula {
 struct Family<'a> {
     spec: &'a ModelSpec,
     parameter: &'a Parameter,
-    amount: Amount,
+    amount: Key,
     range: (Real, Real),
 }
 
@@ -72,7 +73,7 @@ impl Sweep {
 
     fn family(&self) -> Result<Family<'_>, InputError> {
         let linear = match self.parameters() {
-            [parameter] => Amount::named(&self.spec, &parameter.symbol).map(|amount| (parameter, amount)),
+            [parameter] => linear_amount(&self.spec, &parameter.symbol).map(|amount| (parameter, amount)),
             _ => None,
         };
         let (parameter, amount) = linear.ok_or_else(|| {

@@ -8,7 +8,6 @@ use lowball_search::Limits;
 use super::curve::Curve;
 use super::{Family, Start};
 use crate::algebra::{Elimination, Fraction, Row, substitute};
-use crate::parameter::Amount;
 use crate::tree::{Problem, Shape, Summit, Unknown, climb};
 
 const TIGHT: f64 = 1e-9;
@@ -50,7 +49,7 @@ impl<'a> Piece<'a> {
             // The parameter is to move, and with it the limit on sizes if it is the largest.
             let (parameter, sizes) = summit.conditions.ranges.split_last_mut()?;
             *parameter = (Real::ZERO, Real::from(FAR));
-            if family.amount == Amount::Largest {
+            if family.amount.0 == lowball_model::promise::LARGEST.key {
                 sizes.fill((model.promises().min_size.clone(), Real::from(FAR)));
             }
             Self::through(shape, &summit, limits)

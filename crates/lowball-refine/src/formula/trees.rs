@@ -6,6 +6,7 @@ use lowball_search::{Limits, Options, search};
 use rayon::prelude::*;
 
 use super::{Family, Start};
+use crate::parameter::value_in;
 use crate::refine::{Seed, Space};
 use crate::sweep::{Row, Sweep};
 use crate::tree::Shape;
@@ -58,7 +59,7 @@ impl Family<'_> {
     }
 
     fn tree(&self, proof: &Proof, reach: f64) -> Option<Tree> {
-        let value = self.amount.value_in(proof.model()).map(Real::to_f64)?;
+        let value = value_in(proof.model(), self.amount).map(Real::to_f64)?;
         let shape = Shape::of(proof).filter(|shape| shape.unfolded_moves() <= MAX_MOVES)?;
         Some(Tree { shape, value, reach })
     }

@@ -1,12 +1,13 @@
 //! A model with free parameters, and the grid games that are played to find trees for it.
 
 use lowball_exact::Real;
+use lowball_model::promise::{Key, LARGEST};
 use lowball_model::{InputError, Model, ModelSpec};
 use lowball_search::{Grid, coarsest_grid};
 
 use crate::Parameter;
 use crate::algebra::simple_near;
-use crate::parameter::{Amount, bound, combinations, parse_range, split_name};
+use crate::parameter::{bound, combinations, linear_amount, parse_range, split_name};
 use crate::tree::Unknown;
 
 const MAX_FREE: usize = 3;
@@ -21,7 +22,7 @@ pub(crate) struct Free {
     pub parameter: Parameter,
     pub range: (Real, Real),
     /// Set if the LP can pick the value. Otherwise an outer search does.
-    pub amount: Option<Amount>,
+    pub amount: Option<Key>,
 }
 
 #[derive(Clone)]
@@ -44,7 +45,7 @@ impl Space {
         for text in free {
             space.add_free(text, stated).map_err(|error| error.about(format!("--free {text}")))?;
         }
-        space.free.iter_mut().for_each(|free| free.amount = Amount::named(&space.spec, &free.parameter.symbol));
+        space.free.iter_mut().for_each(|free| free.amount = linear_amount(&space.spec, &free.parameter.symbol));
         if space.free.len() > MAX_FREE || space.free.iter().filter(|free| free.amount.is_none()).count() > 1 {
             return Err(InputError::new(format!(
                 "at most {MAX_FREE} parameters can be free, and only one that is not the largest size or a total"
@@ -87,11 +88,11 @@ impl Space {
         ["largest", "largest-grade", "total", "total-of", "optimum", "speeds"].iter().for_each(|key| bare.unset(key));
         let in_speeds = self.spec.get("speeds").is_some_and(|speeds| speeds.contains(&parameter.symbol));
         let largest = stated.model().ok().and_then(|model| model.promises().largest.clone()).unwrap_or_default();
-        Ok(match Amount::named(&self.spec, &parameter.symbol) {
+        Ok(match linear_amount(&self.spec, &parameter.symbol) {
             Some(amount) => {
                 let model = bare.model()?;
                 let cap = model.promises().max_size.clone().max(largest);
-                let times = if amount == Amount::Largest { 1 } else { 2 * model.machines().len() };
+                let times = if amount.0 == LARGEST.key { 1 } else { 2 * model.machines().len() };
                 Some((Real::ZERO, cap * Real::from(times)))
             }
             None => in_speeds.then(|| (Real::ONE, Real::from(4))),
@@ -116,11 +117,9 @@ impl Space {
 
     /// Values of the free parameters to start from with a tree of this model, which must be of the same kind.
     pub fn values_for(&self, model: &Model) -> Result<Vec<Real>, InputError> {
-        let promises = model.promises();
-        let amounts = Amount::all_in(model).into_iter().map(|(_, value)| value);
+        let amounts = model.all_promised().iter().filter(|promised| promised.definition.takes.is_amount());
         let speeds = model.machines().iter().map(|machine| &machine.speed);
-        let numbers: Vec<&Real> =
-            amounts.chain(speeds).chain([&promises.min_size, &promises.max_size]).chain(&promises.optimum).collect();
+        let numbers: Vec<&Real> = amounts.map(|promised| &promised.value).chain(speeds).collect();
         let within = |free: &Free| {
             let (low, high) = free.range.clone();
             numbers.iter().map(|number| (*number).clone().clamp(low.clone(), high.clone())).collect()
@@ -178,8 +177,8 @@ impl Space {
             Some((_, denominator)) if denominator <= 100 => value.to_string(),
             _ => simple_near(value.to_f64(), value.to_f64() / 200.0).to_string(),
         };
-        for (amount, value) in Amount::all_in(&model).into_iter().filter(|(_, value)| value.is_positive()) {
-            amount.set(&mut spec, &on_grid(value.to_f64(), grid).to_string())?;
+        for amount in model.exact_amounts().into_iter().filter(|amount| amount.value.is_positive()) {
+            spec.set_text(amount.key(), on_grid(amount.value.to_f64(), grid).to_string());
         }
         if model.promises().largest.is_some() {
             spec.unset("max-size");

@@ -7,23 +7,25 @@
 use std::collections::BTreeSet;
 
 use lowball_exact::Real;
+use lowball_model::objective::Combine;
+use lowball_model::promise::{Counter, Demand, Key, LARGEST, Promised};
 use lowball_model::{Item, Model};
 
 use super::form::{Form, Pieces};
 use super::shape::{End, Schedule, Shape, Var};
-use crate::parameter::Amount;
+use crate::parameter::value_in;
 
 /// The most items for which the offline problem is solved again at a new point.
 const MAX_RESCHEDULED: usize = 12;
-/// Extensible bins and early work have 2^m linear pieces.
-const MAX_UNIT_MACHINES: usize = 8;
+/// The most linear pieces of an objective, which for a sum grow exponentially with the machines.
+const MAX_PIECES: usize = 256;
 /// The numerator of a payoff stays above the greatest size divided by this, which keeps plays away from 0/0.
 const FLOOR_DIVISOR: u32 = 1000;
 
 /// A promised amount that the LP picks from a range.
 #[derive(Clone, Debug)]
 pub(crate) struct Unknown {
-    pub amount: Amount,
+    pub amount: Key,
     pub range: (Real, Real),
 }
 
@@ -82,12 +84,14 @@ impl Conditions {
 impl Problem<'_> {
     /// Whether the conditions can be written down.
     pub fn is_within_limits(&self) -> bool {
-        !self.model.objective().has_unit() || self.model.machines().len() <= MAX_UNIT_MACHINES
+        let (objective, count) = (self.model.objective().definition(), self.model.machines().len() as u32);
+        let lines = objective.lines().filter(|_| objective.combine == Combine::Sum);
+        lines.is_none_or(|lines| lines.len().saturating_pow(count) <= MAX_PIECES)
     }
 
     /// The sizes that the shape had in its proof, and the model's values of the unknowns.
     pub fn start(&self) -> Vec<f64> {
-        let value = |unknown: &Unknown| unknown.amount.value_in(self.model);
+        let value = |unknown: &Unknown| value_in(self.model, unknown.amount);
         let sizes = self.shape.items.iter().map(|item| &item.size);
         sizes.chain(self.unknowns.iter().filter_map(value)).map(Real::to_f64).collect()
     }
@@ -95,21 +99,17 @@ impl Problem<'_> {
     /// The conditions with the choices that are best at the point.
     pub fn conditions(&self, point: &[f64]) -> Conditions {
         let promises = self.model.promises();
-        let free_largest = self.unknowns.iter().find(|unknown| unknown.amount == Amount::Largest);
+        let free_largest = self.unknowns.iter().find(|unknown| unknown.amount.0 == LARGEST.key);
         let cap = free_largest.map_or(&promises.max_size, |unknown| &unknown.range.1);
         let mut ranges = vec![(promises.min_size.clone(), cap.clone()); self.shape.items.len()];
         ranges.extend(self.unknowns.iter().map(|unknown| unknown.range.clone()));
         let witnesses = self.shape.ends.iter().map(|end| self.witness(end, point)).collect();
         let (largest, totals, inequalities, floors, payoffs) = Default::default();
         let mut conditions = Conditions { ranges, largest, totals, inequalities, floors, payoffs, witnesses };
-        self.add_amounts(&mut conditions, point);
-        self.add_payoffs(&mut conditions, point, &(cap / Real::from(FLOOR_DIVISOR)));
-        if promises.decreasing {
-            let pairs = self.shape.ends.iter().flat_map(|end| end.sent.windows(2)).map(|pair| (pair[0], pair[1]));
-            let drops = pairs.collect::<BTreeSet<_>>().into_iter().map(|(a, b)| Form::sum([a]).minus(&Form::sum([b])));
-            conditions.inequalities.extend(drops);
-        }
-        if self.is_scale_free() {
+        let (demands, floor) = (self.model.demands(), cap / Real::from(FLOOR_DIVISOR));
+        demands.iter().for_each(|demand| self.add_demand(&mut conditions, demand, point, &floor));
+        self.add_payoffs(&mut conditions, point, &floor);
+        if self.is_scale_free(&demands) {
             let greatest = (0..self.shape.items.len()).max_by(|a, b| point[*a].total_cmp(&point[*b]));
             conditions.ranges[greatest.unwrap_or_default()].0 = cap.clone();
         }
@@ -117,38 +117,62 @@ impl Problem<'_> {
     }
 
     /// Whether all sizes can be scaled together, so that one of them may as well be as great as is allowed.
-    fn is_scale_free(&self) -> bool {
-        let promises = self.model.promises();
-        let is_free = |amount| amount == Amount::Largest && self.unknowns.iter().any(|u| u.amount == amount);
-        !self.model.objective().has_unit()
-            && promises.min_size.is_zero()
-            && promises.optimum.is_none()
-            && Amount::all_in(self.model).into_iter().all(|(amount, _)| is_free(amount))
+    fn is_scale_free(&self, demands: &[Demand<Promised>]) -> bool {
+        let scales = |demand: &Demand<Promised>| match demand {
+            Demand::SizeAtLeast(least) => least.value.is_zero(),
+            Demand::SizeAtMost(_) | Demand::NoGrowth | Demand::Between(Counter::Items(_), ..) => true,
+            Demand::Arrives(size, _) => self.variable(size).is_some(),
+            Demand::Between(Counter::Total(_), ..) | Demand::Optimum(_) => false,
+        };
+        !self.model.objective().has_unit() && demands.iter().all(scales)
     }
 
-    fn add_amounts(&self, conditions: &mut Conditions, point: &[f64]) {
-        let items = &self.shape.items;
-        for (amount, value) in Amount::all_in(self.model) {
-            let unknown = self.unknowns.iter().position(|unknown| unknown.amount == amount);
-            let promised = unknown.map_or_else(|| Form::constant(value), |index| Form::sum([items.len() + index]));
-            let counted = |end: &End| -> Vec<Var> {
-                let of_grade = |grade: Option<u32>| {
-                    end.sent.iter().copied().filter(move |var| grade.is_none_or(|grade| items[*var].grade == grade))
-                };
-                match amount {
-                    Amount::Total => end.sent.clone(),
-                    Amount::TotalOf(grade) => of_grade(Some(grade)).collect(),
-                    Amount::Largest => {
-                        let candidates = of_grade(self.model.promises().largest_grade).rev();
-                        candidates.max_by(|a, b| point[*a].total_cmp(&point[*b])).into_iter().collect()
-                    }
+    /// The variable for an amount that the LP picks.
+    fn variable(&self, amount: &Promised) -> Option<Var> {
+        Some(self.shape.items.len() + self.unknowns.iter().position(|unknown| unknown.amount == amount.key())?)
+    }
+
+    fn add_demand(&self, conditions: &mut Conditions, demand: &Demand<Promised>, point: &[f64], floor: &Real) {
+        let (items, ends) = (&self.shape.items, || self.shape.ends.iter());
+        let form = |amount: &Promised| {
+            self.variable(amount).map_or_else(|| Form::constant(&amount.value), |var| Form::sum([var]))
+        };
+        let of_grade = |end: &End, grade: Option<u32>| -> Vec<Var> {
+            end.sent.iter().copied().filter(|var| grade.is_none_or(|grade| items[*var].grade == grade)).collect()
+        };
+        match demand {
+            Demand::SizeAtMost(most) if self.variable(most).is_some() => {
+                conditions.inequalities.extend((0..items.len()).map(|var| form(most).minus(&Form::sum([var]))));
+            }
+            // The ranges of the sizes and the payoffs take care of these, and a shape keeps its numbers of items.
+            Demand::SizeAtLeast(_)
+            | Demand::SizeAtMost(_)
+            | Demand::Optimum(_)
+            | Demand::Between(Counter::Items(_), None, _) => {}
+            // An item that shrank to nothing would not be sent.
+            Demand::Between(Counter::Items(_), Some(_), _) => {
+                conditions.floors.extend((0..items.len()).map(|var| Form::sum([var]).minus(&Form::constant(floor))));
+            }
+            Demand::NoGrowth => {
+                let pairs: BTreeSet<&[Var]> = ends().flat_map(|end| end.sent.windows(2)).collect();
+                conditions
+                    .inequalities
+                    .extend(pairs.into_iter().map(|pair| Form::sum([pair[0]]).minus(&Form::sum([pair[1]]))));
+            }
+            Demand::Arrives(size, grade) => {
+                let greatest =
+                    |end| of_grade(end, *grade).into_iter().rev().max_by(|a, b| point[*a].total_cmp(&point[*b]));
+                let chosen: BTreeSet<Option<Var>> = ends().map(greatest).collect();
+                let is_exact = size.value == self.model.promises().max_size;
+                let forms = if is_exact { &mut conditions.largest } else { &mut conditions.inequalities };
+                forms.extend(chosen.into_iter().map(|var| Form::sum(var).minus(&form(size))));
+            }
+            Demand::Between(Counter::Total(grade), least, most) => {
+                for sum in ends().map(|end| of_grade(end, *grade)).collect::<BTreeSet<_>>().into_iter().map(Form::sum) {
+                    let forms = if least == most { &mut conditions.totals } else { &mut conditions.inequalities };
+                    forms.extend(least.iter().map(|least| sum.clone().minus(&form(least))));
+                    forms.extend(most.iter().filter(|_| least != most).map(|most| form(most).minus(&sum)));
                 }
-            };
-            let sums: BTreeSet<Vec<Var>> = self.shape.ends.iter().map(counted).collect();
-            let equations = if amount == Amount::Largest { &mut conditions.largest } else { &mut conditions.totals };
-            equations.extend(sums.into_iter().map(|vars| Form::sum(vars).minus(&promised)));
-            if amount == Amount::Largest && unknown.is_some() {
-                conditions.inequalities.extend((0..items.len()).map(|var| promised.clone().minus(&Form::sum([var]))));
             }
         }
     }
@@ -158,7 +182,7 @@ impl Problem<'_> {
         for (index, end) in self.shape.ends.iter().enumerate() {
             let online = end.finishes.iter().map(|schedule| pieces.active(schedule, point)).collect();
             let optimum = self.model.promises().optimum.iter().map(Form::constant).collect();
-            let (above, below) = if self.model.objective().minimises() { (online, optimum) } else { (optimum, online) };
+            let (above, below) = self.model.objective().top_and_bottom(online, optimum);
             conditions.payoffs.push(Payoff { above, below });
             for piece in pieces.all(&conditions.witnesses[index], point) {
                 self.add_offline_piece(conditions, index, piece);

@@ -1,7 +1,8 @@
 //! Linear forms in the sizes, and the linear pieces of each objective.
 
 use lowball_exact::{Linear, Real};
-use lowball_model::{Model, Objective};
+use lowball_model::Model;
+use lowball_model::objective::{Combine, Definition, Function, Line};
 
 use super::shape::{Schedule, Var};
 
@@ -41,72 +42,74 @@ impl Form {
 
 /// An objective as the greatest of linear forms if it is minimised, and as the least if it is maximised.
 pub(super) struct Pieces {
-    objective: Objective,
+    objective: Definition,
+    /// A line for each machine. An ℓp norm has no such pieces, but a tangent at every point.
+    all: Option<Vec<Vec<Line>>>,
     /// The reciprocal of each machine's speed.
-    slowness: Vec<(Real, f64)>,
+    slowness: Vec<Real>,
 }
 
 impl Pieces {
     pub fn new(model: &Model) -> Self {
-        let slowness = model.machines().iter().map(|machine| Real::ONE / &machine.speed);
-        let objective = model.objective();
-        Self { objective, slowness: slowness.map(|exact| (exact.clone(), exact.to_f64())).collect() }
+        let (objective, machines) = (model.objective().definition(), model.machines());
+        Self {
+            objective,
+            all: objective.pieces(machines.len()),
+            slowness: machines.iter().map(|m| Real::ONE / &m.speed).collect(),
+        }
     }
 
-    /// Whether there are finitely many pieces. An ℓp norm has a tangent at every point.
     pub fn are_finite(&self) -> bool {
-        self.objective.exponent() == 1
+        self.all.is_some()
     }
 
     /// The piece that equals the objective at the point.
     pub fn active(&self, schedule: &Schedule, point: &[f64]) -> Form {
-        let load =
-            |(vars, (_, slowness)): (&Vec<Var>, &(Real, f64))| vars.iter().map(|v| point[*v]).sum::<f64>() * slowness;
-        let loads: Vec<f64> = schedule.iter().zip(&self.slowness).map(load).collect();
+        let time =
+            |(vars, slowness): (&Vec<Var>, &Real)| vars.iter().map(|v| point[*v]).sum::<f64>() * slowness.to_f64();
+        let times: Vec<f64> = schedule.iter().zip(&self.slowness).map(time).collect();
+        let lines = match self.objective.function {
+            Function::Lines(lines) => lines,
+            Function::Power(power) => return self.tangent(schedule, &times, power as i32),
+        };
         let sign = if self.objective.minimises() { 1.0 } else { -1.0 };
-        match self.objective {
-            Objective::Lp(power) => self.tangent(schedule, &loads, power as i32),
-            objective if objective.has_unit() => self.piece(schedule, |i| sign * (loads[i] - 1.0) > 0.0),
-            _ => {
-                let worst = (0..loads.len()).max_by(|a, b| (sign * loads[*a]).total_cmp(&(sign * loads[*b])));
-                self.piece(schedule, |i| Some(i) == worst)
-            }
+        let badness =
+            |line: &Line, machine: usize| sign * (f64::from(line.slope) * times[machine] + f64::from(line.offset));
+        // A tie goes to the flatter line.
+        let worst_line =
+            |i| lines.iter().max_by(|a, b| badness(a, i).total_cmp(&badness(b, i)).then(b.slope.cmp(&a.slope)));
+        let mut piece: Vec<Line> = (0..times.len()).filter_map(worst_line).copied().collect();
+        if self.objective.combine == Combine::Worst {
+            let worst = (0..piece.len()).max_by(|&a, &b| badness(&piece[a], a).total_cmp(&badness(&piece[b], b)));
+            (0..piece.len()).filter(|i| Some(*i) != worst).for_each(|i| piece[i] = Line::default());
         }
+        self.piece(schedule, &piece)
     }
 
     /// Every piece, or of a norm the tangent at the point.
     pub fn all(&self, schedule: &Schedule, point: &[f64]) -> Vec<Form> {
-        let count = schedule.len();
-        match self.objective {
-            Objective::Lp(_) => vec![self.active(schedule, point)],
-            objective if objective.has_unit() => {
-                (0..1usize << count).map(|set| self.piece(schedule, |i| set >> i & 1 == 1)).collect()
-            }
-            _ => (0..count).map(|machine| self.piece(schedule, |i| i == machine)).collect(),
+        match &self.all {
+            Some(all) => all.iter().map(|lines| self.piece(schedule, lines)).collect(),
+            None => vec![self.active(schedule, point)],
         }
     }
 
-    /// The loads of the counted machines, and the objective's unit for each of the others.
-    fn piece(&self, schedule: &Schedule, counted: impl Fn(usize) -> bool) -> Form {
-        let mut terms = Vec::new();
-        for (machine, (vars, (exact, float))) in schedule.iter().zip(&self.slowness).enumerate() {
-            if counted(machine) {
-                terms.extend(vars.iter().map(|var| (*var, exact.clone(), *float)));
-            } else if self.objective.has_unit() {
-                terms.push((ONE, Real::ONE, 1.0));
-            }
-        }
-        Linear::from_iter(terms.into_iter().map(|(v, e, _): (Var, Real, f64)| (v, e))).into()
+    fn piece(&self, schedule: &Schedule, lines: &[Line]) -> Form {
+        let offset = lines.iter().map(|line| i64::from(line.offset)).sum::<i64>();
+        self.form(schedule, lines.iter().map(|line| line.slope.into()), offset.into())
     }
 
-    fn tangent(&self, schedule: &Schedule, loads: &[f64], power: i32) -> Form {
-        let norm = loads.iter().map(|load| load.powi(power)).sum::<f64>().powf(1.0 / f64::from(power));
-        let mut terms = Vec::new();
-        for ((vars, load), (slowness, _)) in schedule.iter().zip(loads).zip(&self.slowness) {
-            let weight = Real::from_f64((load / norm).powi(power - 1)).unwrap_or_default() * slowness;
-            let float = weight.to_f64();
-            terms.extend(vars.iter().map(|var| (*var, weight.clone(), float)));
-        }
-        Linear::from_iter(terms.into_iter().map(|(v, e, _): (Var, Real, f64)| (v, e))).into()
+    fn tangent(&self, schedule: &Schedule, times: &[f64], power: i32) -> Form {
+        let norm = times.iter().map(|time| time.powi(power)).sum::<f64>().powf(1.0 / f64::from(power));
+        let slopes = times.iter().map(|time| Real::from_f64((time / norm).powi(power - 1)).unwrap_or_default());
+        self.form(schedule, slopes, Real::ZERO)
+    }
+
+    /// The offset, and each machine's time with its slope.
+    fn form(&self, schedule: &Schedule, slopes: impl Iterator<Item = Real>, offset: Real) -> Form {
+        let weights = slopes.zip(&self.slowness).map(|(slope, slowness)| slope * slowness);
+        let terms =
+            schedule.iter().zip(weights).flat_map(|(vars, weight)| vars.iter().map(move |var| (*var, weight.clone())));
+        terms.chain([(ONE, offset)]).collect::<Linear<Var>>().into()
     }
 }

@@ -3,7 +3,7 @@
 //! A proof merges replies and positions whose loads are equal. Off the grid they need not be, so here they are
 //! merged only if they hold the same variables.
 
-use lowball_model::{Item, Model, Reply};
+use lowball_model::{Item, Model, Reply, Shift};
 use lowball_proof::{Case, NodeId, Position, Proof, Step};
 use rustc_hash::FxHashMap;
 
@@ -151,13 +151,10 @@ impl Unfolder<'_> {
         let machines = self.model.machines();
         let is_first =
             |i: &usize| (0..*i).all(|j| machines[j] != machines[*i] || state.machines[j] != state.machines[*i]);
-        let mut placements = Vec::new();
-        for var in std::iter::once(new).chain(state.waiting.iter().copied()) {
-            for machine in (0..machines.len()).filter(is_first) {
-                if machines[machine].takes(&self.shape.items[var]) && !placements.contains(&(var, machine)) {
-                    placements.push((var, machine));
-                }
-            }
+        let (grade, mut placements) = (|var: &Var| self.shape.items[*var].grade, Vec::new());
+        for reply in self.model.replies(state.waiting.iter().map(grade), grade(&new)) {
+            let placement = reply.apply(&mut state.waiting.clone(), new);
+            placements.extend(placement.filter(|placement| is_first(&placement.1) && !placements.contains(placement)));
         }
         placements
     }
@@ -174,28 +171,19 @@ impl Unfolder<'_> {
     }
 
     fn finishes(&self, state: &State) -> Option<Vec<Schedule>> {
-        let machines = self.model.machines();
         let placed =
             state.machines.iter().enumerate().flat_map(|(i, vars)| vars.iter().map(move |var| (*var, Some(i))));
-        // Each schedule of the items so far, with the number of moves that it took.
-        let mut partial = vec![(vec![Vec::new(); machines.len()], 0)];
-        for (var, home) in placed.chain(state.waiting.iter().map(|var| (*var, None))) {
-            let mut longer = Vec::new();
-            for (schedule, moves) in &partial {
-                for to in (0..machines.len()).filter(|to| machines[*to].takes(&self.shape.items[var])) {
-                    let moves = moves + usize::from(home.is_some_and(|home| home != to));
-                    if moves <= self.model.rearrange() {
-                        let mut schedule: Schedule = schedule.clone();
-                        insert_sorted(&mut schedule[to], var);
-                        longer.push((schedule, moves));
-                    }
-                }
+        let items = placed.chain(state.waiting.iter().map(|var| (*var, None)));
+        let shift = |schedule: &mut Schedule, (var, from, to): Shift<Var>| {
+            if let Some(from) = from {
+                let place = schedule[from].partition_point(|other| *other < var);
+                schedule[from].remove(place);
             }
-            longer.sort_unstable();
-            longer.dedup_by(|later, earlier| later.0 == earlier.0);
-            partial = Some(longer).filter(|longer| self.finishes + longer.len() <= MAX_FINISHES)?;
-        }
-        Some(partial.into_iter().map(|(schedule, _)| schedule).collect())
+            insert_sorted(&mut schedule[to], var);
+        };
+        let allow = |count| if self.finishes + count <= MAX_FINISHES { Ok(()) } else { Err(()) };
+        let items = items.map(|(var, from)| (var, self.shape.items[var].grade, from));
+        Some(self.model.finishes(state.machines.clone(), items, shift, allow).ok()?.into_keys().collect())
     }
 }
 

@@ -42,9 +42,8 @@ impl Family {
             parts.iter().any(|part| part.parse().is_ok_and(|expr: Expr| expr.names().contains(&symbol)))
         };
         let phrase = |(key, phrase): (String, String)| {
-            let total =
-                || self.spec.totals_of().find(|(grade, _)| key == format!("total-of-{grade}")).map(|(_, text)| text);
-            match self.spec.get(&key).or_else(total).filter(|text| varies(text)) {
+            let stated = self.spec.texts().find(|(own, _)| own.to_string() == key).map(|(_, text)| text);
+            match stated.filter(|text| varies(text)) {
                 Some(text) => format!(
                     "{} {}",
                     key.replace("-of-", " of grade "),

@@ -5,11 +5,13 @@ mod position;
 mod recourse;
 
 use lowball_exact::Real;
-use lowball_model::{Grade, InputError, Item, Model, Objective};
+use lowball_model::objective::Definition;
+use lowball_model::{Grade, InputError, Item, Model};
+use smallvec::SmallVec;
 
 pub(crate) use self::payoff::{Payoff, Threshold};
 pub(crate) use self::position::Position;
-use crate::{Grid, Techniques};
+use crate::{Effect, Grid, Techniques, Tracker};
 
 /// A size, a load or a total, in grid steps.
 pub(crate) type Amount = u16;
@@ -24,9 +26,8 @@ pub(crate) struct Kind {
     pub grade: Grade,
     /// Bit i is set if machine i takes it.
     pub fits: u64,
-    is_promised_largest: bool,
-    /// Which of the promised totals of grades it counts towards.
-    counts_towards: Option<usize>,
+    /// What it does to each word of the promises.
+    effects: SmallVec<[Effect; 2]>,
 }
 
 impl Kind {
@@ -40,7 +41,8 @@ pub(crate) struct Game {
     pub model: Model,
     pub grid: Grid,
     pub techniques: Techniques,
-    pub objective: Objective,
+    pub objective: Definition,
+    pub tracker: Tracker,
     pub machines: usize,
     pub classes: Vec<Vec<usize>>,
     /// For each machine, the nearest one before it with the same grade and speed.
@@ -53,6 +55,8 @@ pub(crate) struct Game {
     /// A load times its machine's weight is the load over the speed, in a scale where 1 is `unit`.
     weights: Vec<Score>,
     unit: Score,
+    /// What each load is worth on each machine, with the machines of one load side by side.
+    terms: Vec<i64>,
     /// No score is above this.
     max_score: Score,
     /// The worst offline score that keeps a promise on the optimum.
@@ -71,7 +75,12 @@ impl Game {
             let exact = (optimum * Real::from(unit)).pow(objective.exponent()).min(Real::from(max_score + 1));
             if objective.minimises() { exact.floor() } else { exact.ceil() }.to_i64().unwrap_or(0) as Score
         });
-        let items = kinds(model, &grid);
+        let term =
+            |load: u32, weight: &Score| objective.definition().term(i64::from(load) * *weight as i64, &(unit as i64));
+        let terms =
+            (0..=grid.max_total).flat_map(|load| weights.iter().map(move |weight| term(load, weight))).collect();
+        let tracker = Tracker::new(model, &grid)?;
+        let items = kinds(model, &grid, &tracker);
         if items.len() > usize::from(ItemIndex::MAX) {
             let message = format!("the grid has {} kinds of item, and the limit is {}", items.len(), ItemIndex::MAX);
             return Err(InputError::new(message).with_help("use a coarser --grid"));
@@ -80,12 +89,14 @@ impl Game {
         reply_order.sort_by_key(|machine| std::cmp::Reverse((machines[*machine].grade, &machines[*machine].speed)));
         let mut game = Self {
             reply_order,
-            objective,
+            objective: objective.definition(),
             machines: machines.len(),
             classes: model.identical_machines(),
             earlier_twin: model.earlier_twins(),
             max_total: grid.max_total as Amount,
-            layout: position::Layout::new(model, &grid, items.len()),
+            layout: position::Layout::new(model, &tracker, items.len()),
+            tracker,
+            terms,
             items,
             weights,
             unit,
@@ -108,7 +119,7 @@ impl Game {
         game.items.retain(|kind| {
             u32::from(kind.size) % stride == 0 || u32::from(kind.size) == grid.max_size || leftover(kind.size.into())
         });
-        game.layout = position::Layout::new(&self.model, grid, game.items.len());
+        game.layout = position::Layout::new(&self.model, &self.tracker, game.items.len());
         Ok(game)
     }
 
@@ -123,8 +134,15 @@ impl Game {
 
     #[inline]
     pub fn score(&self, loads: &[Amount]) -> Score {
-        self.objective
-            .score(loads.iter().zip(&self.weights).map(|(load, weight)| Score::from(*load) * weight), &self.unit)
+        let terms =
+            loads.iter().enumerate().map(|(machine, load)| self.terms[usize::from(*load) * self.machines + machine]);
+        self.objective.combined(terms) as Score
+    }
+
+    /// A key under which better scores come first.
+    #[inline]
+    pub fn badness(&self, score: Score) -> Score {
+        if self.objective.minimises() { score } else { Score::MAX - score }
     }
 
     #[inline]
@@ -147,10 +165,7 @@ impl Game {
                 loads[machine] += 1;
                 let score = self.score(&loads);
                 loads[machine] -= 1;
-                (
-                    if self.objective.minimises() { score } else { !score },
-                    Score::from(loads[machine]) * self.weights[machine],
-                )
+                (self.badness(score), Score::from(loads[machine]) * self.weights[machine])
             };
             let best = (0..self.machines).min_by_key(badness).unwrap_or(0);
             loads[best] += 1;
@@ -172,7 +187,8 @@ fn scale(model: &Model, grid: &Grid) -> Result<(Vec<Score>, Score, Score), Input
     let full: Vec<Real> =
         weights.iter().map(|weight| (weight * Real::from(grid.max_total)).max(unit.clone())).collect();
     let exponent = model.objective().exponent();
-    let max_score: Real = full.iter().map(|load| load.pow(exponent)).sum();
+    let magnitude = Real::from(model.objective().definition().magnitude());
+    let max_score = full.iter().map(|load| load.pow(exponent)).sum::<Real>() * magnitude;
     let whole = |value: &Real| value.to_i64().map(|value| value as Score);
     let fitting = (|| {
         Some((weights.iter().map(whole).collect::<Option<_>>()?, whole(&unit)?, whole(&(max_score + Real::ONE))?))
@@ -183,14 +199,13 @@ fn scale(model: &Model, grid: &Grid) -> Result<(Vec<Score>, Score, Score), Input
     })
 }
 
-fn kinds(model: &Model, grid: &Grid) -> Vec<Kind> {
+fn kinds(model: &Model, grid: &Grid, tracker: &Tracker) -> Vec<Kind> {
     let grades = model.grades();
     let kind = |size: u32, grade: Grade| Kind {
         size: size as Amount,
         grade,
-        fits: model.machines().iter().enumerate().map(|(i, machine)| u64::from(machine.grade <= grade) << i).sum(),
-        is_promised_largest: grid.largest == Some(size) && model.promises().largest_grade.is_none_or(|h| h == grade),
-        counts_towards: grid.total_of.keys().position(|promised| *promised == grade),
+        fits: model.takers(grade).map(|machine| 1 << machine).sum(),
+        effects: tracker.effects(size as Amount, grade),
     };
     (grid.min_size..=grid.max_size).flat_map(|size| grades.iter().map(move |grade| kind(size, *grade))).collect()
 }

@@ -76,7 +76,7 @@ impl Game {
     #[inline]
     pub fn payoff(&self, online: Score, offline: Score) -> Option<Payoff> {
         let offline = match self.promised_score {
-            Some(promised) => self.objective.at_least_as_good(&offline, &promised).then_some(1)?,
+            Some(promised) => (self.badness(offline) <= self.badness(promised)).then_some(1)?,
             None => offline,
         };
         Some(if self.objective.minimises() { Payoff::new(online, offline) } else { Payoff::new(offline, online) })
@@ -110,7 +110,7 @@ impl Game {
     /// A ratio of exact scores is a payoff times this.
     fn payoff_scale(&self) -> Real {
         let Some(optimum) = &self.model.promises().optimum else { return Real::ONE };
-        let promised = (optimum * Real::from(self.unit)).pow(self.objective.exponent());
+        let promised = (optimum * Real::from(self.unit)).pow(self.model.objective().exponent());
         if self.objective.minimises() { Real::ONE / promised } else { promised }
     }
 
@@ -124,7 +124,7 @@ impl Game {
         let Some(ratio) = ratio.finite() else { return Ok(Threshold { payoff: Payoff::INFINITE, strict }) };
         let mut ratio = ratio.clone().max(Real::ZERO);
         self.model.unify([&mut ratio])?;
-        let wanted = ratio.pow(self.objective.exponent()) / self.payoff_scale();
+        let wanted = ratio.pow(self.model.objective().exponent()) / self.payoff_scale();
         let (below, exact) = fraction_below(wanted, self.max_score);
         Ok(Threshold { payoff: below, strict: strict || !exact })
     }

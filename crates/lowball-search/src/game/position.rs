@@ -3,8 +3,8 @@
 use lowball_model::{Model, Reply};
 use smallvec::SmallVec;
 
-use super::{Amount, Game, ItemIndex, Kind, Score};
-use crate::Grid;
+use super::{Amount, Game, ItemIndex, Score};
+use crate::Tracker;
 
 /// The loads with identical machines in descending order, the total, and then what the [`Layout`] lists.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -31,12 +31,8 @@ impl Position {
 
 /// Where the optional parts of a position stand.
 pub(super) struct Layout {
-    /// 1 until the promised largest item has come.
-    largest_owed: Option<usize>,
-    /// With decreasing sizes, the greatest size that may follow.
-    ceiling: Option<usize>,
-    /// From here, what each promised total of a grade still lacks.
-    owed: usize,
+    /// From here, the words of the promises' [`Tracker`].
+    promises: usize,
     /// From here, each waiting item's index plus 1, ascending, with 0 for a free place.
     pub waiting: usize,
     /// From here, with rearrangement, how many items of each kind each machine has, largest kind first.
@@ -47,46 +43,27 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub fn new(model: &Model, grid: &Grid, kinds: usize) -> Self {
-        let first = model.machines().len() + 1;
-        let mut ranges: Vec<(usize, u64)> = Vec::new();
-        let mut add = |values: u64| {
-            ranges.push((first + ranges.len(), values));
-            first + ranges.len() - 1
-        };
-        let largest_owed = grid.largest.map(|_| add(2));
-        let ceiling = model.promises().decreasing.then(|| add(u64::from(grid.max_size) + 1));
-        let owed = first + usize::from(largest_owed.is_some()) + usize::from(ceiling.is_some());
-        let totals = grid.total_of.values().map(|total| u64::from(*total) + 1);
-        for values in totals.chain(std::iter::repeat_n(kinds as u64 + 1, model.buffer())) {
-            add(values);
-        }
-        let waiting = owed + grid.total_of.len();
+    pub fn new(model: &Model, tracker: &Tracker, kinds: usize) -> Self {
+        let promises = model.machines().len() + 1;
+        let values = tracker.start().map(|start| u64::from(start) + 1);
+        let ranges = (promises..).zip(values.chain(std::iter::repeat_n(kinds as u64 + 1, model.buffer()))).collect();
+        let waiting = promises + tracker.start().len();
         let contents = waiting + model.buffer();
         let length = contents + if model.rearrange() > 0 { kinds * model.machines().len() } else { 0 };
-        Self { largest_owed, ceiling, owed, waiting, contents, length, ranges }
-    }
-
-    /// What sending an item makes of a word of the promise state.
-    #[inline]
-    fn word_after(&self, at: usize, word: u16, kind: &Kind) -> u16 {
-        match Some(at) {
-            at if at == self.largest_owed && kind.is_promised_largest => 0,
-            at if at == self.ceiling => kind.size,
-            at if at == kind.counts_towards.map(|index| self.owed + index) => word - kind.size,
-            _ => word,
-        }
+        Self { promises, waiting, contents, length, ranges }
     }
 }
 
 impl Game {
     pub fn start(&self) -> Position {
-        let layout = &self.layout;
-        let mut words = SmallVec::from_elem(0, layout.length);
-        layout.largest_owed.iter().for_each(|at| words[*at] = 1);
-        layout.ceiling.iter().for_each(|at| words[*at] = self.grid.max_size as Amount);
-        self.grid.total_of.values().zip(layout.owed..).for_each(|(total, at)| words[at] = *total as Amount);
+        let mut words = SmallVec::from_elem(0, self.layout.length);
+        self.tracker.start().zip(self.layout.promises..).for_each(|(start, at)| words[at] = start);
         Position(words)
+    }
+
+    #[inline]
+    fn promise_words<'a>(&self, position: &'a Position) -> &'a [u16] {
+        &position.0[self.layout.promises..self.layout.waiting]
     }
 
     /// The position with the words that `next` gives, unless it is none of this game.
@@ -125,11 +102,8 @@ impl Game {
     /// The [`Game::promise_rank`] once the item is sent, if there is no buffer.
     #[inline]
     pub fn promise_rank_after(&self, position: &Position, item: ItemIndex) -> u64 {
-        let kind = self.kind(item);
-        self.layout
-            .ranges
-            .iter()
-            .fold(0, |rank, (at, values)| rank * values + u64::from(self.layout.word_after(*at, position.0[*at], kind)))
+        let words = self.layout.ranges.iter().zip(&self.kind(item).effects);
+        words.fold(0, |rank, ((at, values), effect)| rank * values + u64::from(effect.after(position.0[*at])))
     }
 
     #[inline]
@@ -140,23 +114,17 @@ impl Game {
     /// The items that break no promise now, largest first.
     #[inline]
     pub fn sendable<'a>(&'a self, position: &'a Position) -> impl DoubleEndedIterator<Item = ItemIndex> + 'a {
-        let words = position.words();
-        let room = self.max_total - self.total(position);
-        let ceiling = self.layout.ceiling.map_or(room, |at| words[at].min(room));
-        let count = self.items.partition_point(|kind| kind.size <= ceiling) as ItemIndex;
-        (0..count).rev().filter(move |&item| {
-            let kind = self.kind(item);
-            kind.counts_towards.is_none_or(|index| kind.size <= words[self.layout.owed + index])
-        })
+        let (words, room) = (self.promise_words(position), self.max_total - self.total(position));
+        let count = self.items.partition_point(|kind| kind.size <= room) as ItemIndex;
+        (0..count)
+            .rev()
+            .filter(move |&item| words.iter().zip(&self.kind(item).effects).all(|(word, effect)| effect.allows(*word)))
     }
 
     /// Whether every promise but the one on the optimum is kept.
     #[inline]
     pub fn may_stop(&self, position: &Position) -> bool {
-        let (layout, total) = (&self.layout, self.total(position));
-        self.grid.total.map_or(total > 0, |promised| promised == u32::from(total))
-            && layout.largest_owed.is_none_or(|at| position.0[at] == 0)
-            && position.0[layout.owed..layout.waiting].iter().all(|owed| *owed == 0)
+        self.tracker.may_stop(self.total(position).into(), self.promise_words(position))
     }
 
     /// The algorithm's score if the adversary stops here.
@@ -182,7 +150,7 @@ impl Game {
         let mut announced = position.clone();
         let words = &mut announced.0[..];
         words[self.machines] += kind.size;
-        (self.machines + 1..layout.waiting).for_each(|at| words[at] = layout.word_after(at, words[at], kind));
+        words[layout.promises..].iter_mut().zip(&kind.effects).for_each(|(word, effect)| *word = effect.after(*word));
         let buffer = layout.waiting..layout.contents;
         let waiting = &position.0[buffer.clone()];
         let replacing = |held: usize| {

@@ -28,7 +28,10 @@ impl Game {
     ) -> Score {
         let mut best =
             self.best_placement(&mut position.0[..self.machines], loose, 0).expect("every kind of item fits a machine");
-        for word in (first..position.0.len()).take_while(|_| moves > 0) {
+        if moves == 0 {
+            return best;
+        }
+        for word in first..position.0.len() {
             if position.0[word] == 0 {
                 continue;
             }
@@ -38,7 +41,7 @@ impl Game {
             position.0[word] -= 1;
             position.0[machine] -= self.kind(item).size;
             loose.push(item);
-            best = self.objective.better(best, self.best_after_lifting(position, word, moves - 1, loose));
+            best = self.better(best, self.best_after_lifting(position, word, moves - 1, loose));
             loose.pop();
             position.0[machine] += self.kind(item).size;
             position.0[word] += 1;
@@ -59,9 +62,13 @@ impl Game {
             loads[machine] += kind.size;
             let score = self.best_placement(loads, rest, if rest.first() == Some(item) { machine } else { 0 });
             loads[machine] -= kind.size;
-            best = best.into_iter().chain(score).reduce(|a, b| self.objective.better(a, b));
+            best = best.into_iter().chain(score).reduce(|a, b| self.better(a, b));
         }
         best
+    }
+
+    fn better(&self, a: Score, b: Score) -> Score {
+        std::cmp::min_by_key(a, b, |score| self.badness(*score))
     }
 
     /// Roughly how many schedules [`Game::best_finish`] compares.

@@ -136,8 +136,7 @@ impl Layer {
 
     /// The member of `set` with the best score.
     pub fn best(&self, game: &Game, set: &[u64]) -> Option<usize> {
-        let minimises = game.objective.minimises();
-        bits::members(set).min_by_key(|index| if minimises { self.scores[*index] } else { !self.scores[*index] })
+        bits::members(set).min_by_key(|index| game.badness(self.scores[*index]))
     }
 }
 

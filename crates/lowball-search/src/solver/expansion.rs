@@ -40,12 +40,14 @@ impl Expansion {
 
 /// For each machine, a load from which every position is settled, whatever the other loads are.
 pub(super) fn overflow_loads(game: &Game, threshold: Threshold) -> Vec<Amount> {
-    let (grid, model) = (&game.grid, &game.model);
-    let may_always_stop = grid.largest.is_none() && grid.total.is_none() && grid.total_of.is_empty();
-    let applies = may_always_stop && game.payoff_ignores_offline() && model.buffer() + model.rearrange() == 0;
+    let has_recourse = game.model.buffer() + game.model.rearrange() > 0;
+    let is_sound = game.tracker.may_always_stop() && game.payoff_ignores_offline() && !has_recourse;
+    if !is_sound || !game.techniques.uses(Technique::SettledReplies) {
+        return vec![Amount::MAX; game.machines];
+    }
     let overflow = |machine: usize| {
         let mut loads = vec![0; game.machines];
-        (1..=game.max_total).take_while(|_| applies && game.techniques.uses(Technique::SettledReplies)).find(|load| {
+        (1..=game.max_total).find(|load| {
             loads[machine] = *load;
             game.payoff(game.score(&loads), 0).is_some_and(|payoff| threshold.is_met(payoff))
         })

@@ -81,15 +81,6 @@ fn tidied(Constraint { form, strict }: &Constraint) -> Constraint {
     Constraint { form: form.scaled(&(Real::ONE / scale)), strict: *strict }
 }
 
-fn model_keys(spec: &ModelSpec) -> BTreeMap<String, String> {
-    let totals: Vec<String> = spec.totals_of().map(|(grade, total)| format!("{grade}={total}")).collect();
-    let totals = (!totals.is_empty()).then(|| ("total-of".to_owned(), totals.join(",")));
-    ModelSpec::problem_keys()
-        .filter_map(|key| Some((key.to_owned(), spec.get(key)?.to_owned())))
-        .chain(totals)
-        .collect()
-}
-
 impl File {
     fn add_refutations(&self, system: &System, names: &Names, limits: &Limits) -> Result<(), Obstacle> {
         let flaw = |message: String| Obstacle::Flaw { rule: "refutation", message, at: Bindings::new() };
@@ -134,7 +125,7 @@ impl Theorem {
         let file = File {
             format: Self::FORMAT.to_owned(),
             version: VERSION.into(),
-            model: model_keys(&statement.spec),
+            model: statement.spec.problem().into_iter().map(|(key, text)| (key.to_owned(), text)).collect(),
             range: statement.range.as_ref().map(Expr::to_string),
             ratio: stated.to_string(),
             algorithm: StoredAlgorithm::with_rules(&statement.algorithm, statement.spec.bindings()),

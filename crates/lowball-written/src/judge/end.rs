@@ -4,7 +4,7 @@ use std::collections::btree_map::Entry;
 
 use lowball_exact::symbolic::{Condition, Term};
 use lowball_exact::{Ratio, Real};
-use lowball_model::{Grade, Model};
+use lowball_model::Model;
 
 use super::position::play_at;
 use super::schedules::Schedules;
@@ -29,11 +29,11 @@ impl Weakest {
 
 impl Judge<'_> {
     pub(super) fn end<R: Region>(&mut self, state: &State<R>) -> Result<(), Halt> {
-        self.check_largest(state)?;
-        let totals = self.rules.total_of.iter().map(|(grade, total)| (Some(*grade), total.clone()));
-        for (grade, total) in totals.chain(self.rules.total.clone().map(|total| (None, total))).collect::<Vec<_>>() {
-            self.check_total(state, grade, &total)?;
-        }
+        let items: Vec<_> = state.position.items.iter().map(|item| (&item.size, item.grade)).collect();
+        let tiny: Vec<_> = state.position.fluid.iter().map(|(grade, total)| (total, *grade)).collect();
+        let demands = self.rules.demands.clone();
+        demands.judge_stop(&items, &tiny, &Real::ONE.into(), |breach| self.forbid_breach(state, breach))?;
+
         let objective = self.model.objective();
         let schedules = Schedules { model: self.model, speeds: &self.rules.speeds, limits: self.limits };
         let online = schedules.online(&state.position)?;
@@ -41,9 +41,9 @@ impl Judge<'_> {
             Entry::Occupied(known) => known.get().clone(),
             Entry::Vacant(new) => new.insert(schedules.offline(&state.position)?).clone(),
         };
-        if let Some(optimum) = self.rules.optimum.clone() {
+        if let Some(optimum) = demands.optimum() {
             let promised = optimum.power(objective.exponent());
-            let (low, high) = if objective.minimises() { (&promised, &offline) } else { (&offline, &promised) };
+            let (low, high) = objective.top_and_bottom(&promised, &offline);
             self.forbid(state, &Condition::below(low, high), "optimum", |point| {
                 let real = offline.at(point)?.nth_root(objective.exponent())?;
                 Ok(format!("the offline optimum is {real}, which is worse than the promised {}", optimum.at(point)?))
@@ -54,12 +54,12 @@ impl Judge<'_> {
             1 => self.rules.claim.clone(),
             exponent => Term::greatest([self.rules.claim.clone(), Term::default()]).power(exponent),
         };
-        let (top, bottom) = if objective.minimises() { (&online, &offline) } else { (&offline, &online) };
+        let (top, bottom) = objective.top_and_bottom(&online, &offline);
         let Some(Scores { point, numerator, denominator }) = state.region.weakest(top, bottom, &claim)? else {
             return Ok(());
         };
         let score_ratio = Ratio::of(&numerator, &denominator);
-        let (online, offline) = if objective.minimises() { (numerator, denominator) } else { (denominator, numerator) };
+        let (online, offline) = objective.top_and_bottom(numerator, denominator);
         let play = play_at(&state.events, &point)?;
         if score_ratio < claim.at(&point)?.into() {
             let (ratio, claim) = (self.model.ratio_of_score_ratio(&score_ratio)?, self.rules.claim.at(&point)?);
@@ -69,32 +69,5 @@ impl Judge<'_> {
             self.weakest = Some(Weakest { online, offline, score_ratio, play });
         }
         Ok(())
-    }
-
-    fn check_largest<R: Region>(&mut self, state: &State<R>) -> Result<(), Halt> {
-        let promises = self.model.promises();
-        if promises.largest.is_none() {
-            return Ok(());
-        }
-        let largest = self.rules.max_size.clone();
-        let all_smaller = |grade: Option<Grade>| {
-            let items = state.position.items.iter().filter(|item| grade.is_none_or(|grade| grade == item.grade));
-            Condition::all(items.map(|item| Condition::below(&item.size, &largest)))
-        };
-        self.forbid(state, &all_smaller(None), "largest", |point| {
-            Ok(format!("the play ends, but no item of size {} has arrived", largest.at(point)?))
-        })?;
-        let Some(grade) = promises.largest_grade else { return Ok(()) };
-        self.forbid(state, &all_smaller(Some(grade)), "largest-grade", |point| {
-            Ok(format!("the play ends, but no item of size {} and grade {grade} has arrived", largest.at(point)?))
-        })
-    }
-
-    fn check_total<R: Region>(&mut self, state: &State<R>, grade: Option<Grade>, total: &Term) -> Result<(), Halt> {
-        let sent = state.position.sent(grade);
-        let (rule, which) = grade.map_or(("total", String::new()), |grade| ("total-of", format!(" of grade {grade}")));
-        self.forbid(state, &Condition::equal(&sent, total).negated(), rule, |point| {
-            Ok(format!("the sizes{which} sum to {}, not {}", sent.at(point)?, total.at(point)?))
-        })
     }
 }

@@ -4,7 +4,7 @@ use lowball_exact::Real;
 use lowball_exact::symbolic::{Condition, Term};
 use lowball_model::{Grade, InputError, Reply};
 
-use super::position::{Event, Piece, Position, fitting};
+use super::position::{Event, Piece, Position};
 use super::{Halt, Judge, Next, State, Task};
 use crate::region::Region;
 use crate::script::{Amount, Block, Label};
@@ -35,27 +35,18 @@ impl<'a> Judge<'a> {
     }
 
     fn check_item<R: Region>(&mut self, state: &State<R>, size: &Term) -> Result<(), Halt> {
-        let (least, most) = (self.rules.min_size.clone(), self.rules.max_size.clone());
-        let cap = if self.model.promises().largest.is_some() { "largest" } else { "max-size" };
-        self.forbid(state, &Condition::below(&most, size), cap, |point| {
-            Ok(format!("the size {} is above the most allowed, {}", size.at(point)?, most.at(point)?))
-        })?;
-        let real = Condition::below(&Term::default(), size);
-        if !least.is_zero() {
-            self.forbid(state, &Condition::all([real.clone(), Condition::below(size, &least)]), "min-size", |point| {
-                Ok(format!("the size {} is below the least allowed, {}", size.at(point)?, least.at(point)?))
-            })?;
-        }
+        let demands = self.rules.demands.clone();
+        demands.judge_item(size, state.position.previous.as_ref(), |breach| self.forbid_breach(state, breach))?;
         if self.model.buffer() > 0 {
             let message = "an item of size 0 cannot be skipped, since it would take a place in the buffer";
-            self.forbid(state, &real.negated(), "positive-size", |_| Ok(message.into()))?;
+            self.forbid(state, &Condition::at_most(size, &Term::default()), "positive-size", |_| Ok(message.into()))?;
         }
-        let Some(previous) = &state.position.previous else { return Ok(()) };
-        self.forbid(state, &Condition::below(previous, size), "decreasing", |point| {
-            let smaller = previous.at(point)?;
-            let smaller = if smaller.is_zero() { "tiny items".into() } else { format!("the smaller {smaller}") };
-            Ok(format!("{} follows {smaller}", size.at(point)?))
-        })
+        Ok(())
+    }
+
+    /// Whether some promise counts the items of this grade one by one.
+    pub(super) fn counts_items(&self, grade: Grade) -> bool {
+        self.rules.demands.counters().any(|counter| counter.weight(false, grade, true) == Some(true))
     }
 
     pub(super) fn send<R: Region>(&mut self, state: State<'a, R>, item: Piece, cases: &'a Cases) -> Next<'a, R> {
@@ -104,7 +95,7 @@ impl<'a> Judge<'a> {
             reply.machine().map(|i| (released, machine(i), &position.loads[i], &position.movable[i]))
         };
         let mut groups: Vec<Vec<Reply>> = Vec::new();
-        for reply in position.replies(self.model, grade) {
+        for reply in self.model.replies(position.waiting.iter().map(|held| held.grade), grade) {
             match groups.iter_mut().find(|group| outcome(group[0]) == outcome(reply)) {
                 Some(group) => group.push(reply),
                 None => groups.push(vec![reply]),
@@ -114,14 +105,17 @@ impl<'a> Judge<'a> {
     }
 
     pub(super) fn batch<R: Region>(&mut self, mut state: State<'a, R>, total: Piece) -> Next<'a, R> {
-        let cut_matters = self.model.buffer() > 0 || self.model.promises().decreasing || !self.rules.min_size.is_zero();
-        if let ([machine], false) = (fitting(self.model, total.grade).as_slice(), cut_matters) {
+        let cut_matters = self.model.buffer() > 0
+            || self.model.promises().decreasing
+            || !self.rules.demands.min_size().is_zero()
+            || self.counts_items(total.grade);
+        if let ([machine], false) = (self.model.takers(total.grade).collect::<Vec<_>>().as_slice(), cut_matters) {
             state.position.add_fluid(total.grade, *machine, &total.size);
             state.events.push(Event::Batch(total, *machine));
             return Ok(vec![state]);
         }
         let limit =
-            state.position.previous.clone().filter(|size| !size.is_zero()).unwrap_or(self.rules.max_size.clone());
+            state.position.previous.clone().filter(|size| !size.is_zero()).unwrap_or(self.rules.demands.max_size());
         let (mut next, mut rest) = (Vec::new(), state);
         for count in 0..=MAX_PIECES {
             let enough = Condition::at_most(&total.size, &limit.scaled(&count.into()));

@@ -1,4 +1,4 @@
-//! What has been sent and where it went, with sizes that may be unknown. It follows `lowball_model::Board`.
+//! What has been sent and where it went, with sizes that may be unknown.
 
 use std::collections::BTreeMap;
 
@@ -40,11 +40,6 @@ pub(super) enum Event {
     Stream(Grade, Vec<Term>),
 }
 
-/// The machines that take this grade.
-pub(super) fn fitting(model: &Model, grade: Grade) -> Vec<usize> {
-    (0..model.machines().len()).filter(|&machine| model.machines()[machine].grade <= grade).collect()
-}
-
 fn insert_sorted(pieces: &mut Vec<Piece>, piece: &Piece) {
     pieces.insert(pieces.partition_point(|other| other < piece), piece.clone());
 }
@@ -77,37 +72,26 @@ impl Position {
         items.chain(&self.fluid).filter(|(own, _)| grade.is_none_or(|h| h == **own)).map(|(_, size)| size).sum()
     }
 
-    /// Every legal reply to an item of this grade.
-    pub fn replies(&self, model: &Model, grade: Grade) -> Vec<Reply> {
-        if self.waiting.len() < model.buffer() {
-            return vec![Reply::Wait];
-        }
-        let swaps = self.waiting.iter().enumerate().flat_map(|(held, waiting)| {
-            fitting(model, waiting.grade).into_iter().map(move |machine| Reply::Swap { held, machine })
-        });
-        fitting(model, grade).into_iter().map(Reply::Place).chain(swaps).collect()
-    }
-
     /// Adds an item with the reply to it, and says what happened.
     pub fn add_item(&mut self, model: &Model, item: &Piece, reply: Reply) -> Vec<Event> {
-        let released = if let Reply::Swap { held, .. } = reply { Some(self.waiting.remove(held)) } else { None };
-        let own_machine = reply.machine().filter(|_| released.is_none());
-        if own_machine.is_none() {
-            insert_sorted(&mut self.waiting, item);
-        }
-        if let Some(machine) = reply.machine() {
-            let placed = released.as_ref().unwrap_or(item);
-            self.loads[machine] = &self.loads[machine] + &placed.size;
+        let placed = reply.apply(&mut self.waiting, item.clone());
+        if let Some((placed, machine)) = &placed {
+            self.loads[*machine] = &self.loads[*machine] + &placed.size;
             if model.rearrange() > 0 {
-                insert_sorted(&mut self.movable[machine], placed);
+                insert_sorted(&mut self.movable[*machine], placed);
             }
         }
         if !item.size.is_zero() {
             insert_sorted(&mut self.items, item);
             self.previous = model.promises().decreasing.then(|| item.size.clone());
         }
-        let release = released.zip(reply.machine()).map(|(piece, machine)| Event::Release(piece, machine));
-        [Event::Item(item.clone(), own_machine)].into_iter().chain(release).collect()
+        match reply {
+            Reply::Place(machine) => vec![Event::Item(item.clone(), Some(machine))],
+            _ => [Event::Item(item.clone(), None)]
+                .into_iter()
+                .chain(placed.map(|(held, to)| Event::Release(held, to)))
+                .collect(),
+        }
     }
 
     pub fn add_fluid(&mut self, grade: Grade, machine: usize, amount: &Term) {

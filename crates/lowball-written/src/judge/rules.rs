@@ -1,28 +1,21 @@
 //! The numbers of a model and its claim as terms in the parameters.
 
-use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use lowball_exact::symbolic::{Condition, Term};
-use lowball_exact::{Bindings, Real};
-use lowball_model::input::{expression, split_list};
-use lowball_model::{Grade, InputError};
+use lowball_exact::{Bindings, Expr};
+use lowball_model::InputError;
+use lowball_model::input::{entries, expression};
+use lowball_model::promise::{self, Breach, Demands, LARGEST, MAX_SIZE, Promised};
 
 use super::{Halt, Judge, State};
 use crate::region::Region;
 use crate::{Bound, Family};
 
-/// The keys that give the game its shape.
-const WHOLE_KEYS: [&str; 5] = ["machines", "grades", "largest-grade", "buffer", "rearrange"];
-
-/// See `lowball_model::Promises`.
 #[derive(Default)]
 pub(super) struct Rules {
     pub speeds: Vec<Term>,
-    pub min_size: Term,
-    pub max_size: Term,
-    pub total: Option<Term>,
-    pub total_of: BTreeMap<Grade, Term>,
-    pub optimum: Option<Term>,
+    pub demands: Rc<Demands<Term>>,
     pub claim: Term,
 }
 
@@ -34,15 +27,16 @@ pub(crate) fn check_structure(family: &Family, fixed: &Bindings) -> Result<(), I
             known.insert(quantity.name.clone(), value);
         }
     }
-    for key in WHOLE_KEYS {
-        let parts = family.model.get(key).map(split_list).unwrap_or_default();
-        let mut names = parts.into_iter().filter_map(|part| expression(part).ok()).flat_map(|part| part.names());
-        if let Some(name) = names.find(|name| !known.contains_key(name)) {
-            let error = InputError::new(format!("`{key}` takes whole numbers, so `{name}` cannot run over a range"));
-            return Err(error.with_help("fix the parameter with --set"));
+    let may_vary = |key| {
+        promise::named(key).map_or(matches!(key, "speeds" | "grid" | "max-total"), |known| known.takes.is_amount())
+    };
+    match family.model.parameters_by_key().find(|(key, name)| !may_vary(key) && !known.contains_key(name)) {
+        Some((key, name)) => {
+            Err(InputError::new(format!("`{key}` takes whole numbers, so `{name}` cannot run over a range"))
+                .with_help("fix the parameter with --set"))
         }
+        None => Ok(()),
     }
-    Ok(())
 }
 
 impl<'a> Judge<'a> {
@@ -58,40 +52,45 @@ impl<'a> Judge<'a> {
             state.position.names.insert(quantity.name.clone(), value);
         }
         state.place = &claim.place;
-        let (spec, state) = (&family.model, &*state);
-        let mut positive = |key| spec.get(key).map(|text| self.amount(state, key, text, true)).transpose();
-        let (largest, stated_max) = (positive("largest")?, positive("max-size")?);
-        let (total, optimum) = (positive("total")?, positive("optimum")?);
-        if let Some((largest, max)) = largest.as_ref().zip(stated_max.as_ref()) {
-            self.forbid(state, &Condition::below(max, largest), "model", |_| {
+        let (spec, state, model) = (&family.model, &*state, self.model);
+        let demands = model.demands_as(|promised: &Promised| {
+            self.amount(
+                state,
+                promised.definition.key,
+                &spec.expression(promised)?,
+                promised.definition.takes.allows_zero(),
+            )
+        })?;
+        if let Some((largest, limit)) = spec.get(LARGEST.key).zip(spec.get(MAX_SIZE.key)) {
+            let (largest, limit) = (self.term(state, &expression(largest)?)?, self.term(state, &expression(limit)?)?);
+            self.forbid(state, &Condition::below(&limit, &largest), "model", |_| {
                 Ok("`largest` is above `max-size`".into())
             })?;
         }
-        let min_size = spec.get("min-size").map(|text| self.amount(state, "min-size", text, false)).transpose()?;
-        let total_of = spec.totals_of().map(|(grade, text)| Ok((grade, self.amount(state, "total-of", text, false)?)));
-        let total_of = total_of.collect::<Result<_, Halt>>()?;
-        let speeds = match spec.get("speeds").map(split_list) {
-            Some(texts) if texts.len() == self.model.machines().len() => {
-                texts.iter().map(|text| self.amount(state, "speeds", text, true)).collect::<Result<_, _>>()?
-            }
-            _ => self.model.machines().iter().map(|machine| machine.speed.clone().into()).collect(),
-        };
+        let speeds = spec.get("speeds").map_or(Ok(vec!["1"; model.machines().len()]), entries)?;
+        let speeds = speeds.into_iter().map(|text| self.amount(state, "speeds", &expression(text)?, false));
         self.rules = Rules {
-            speeds,
-            min_size: min_size.unwrap_or_default(),
-            max_size: largest.or(stated_max).unwrap_or(Real::ONE.into()),
-            total,
-            total_of,
-            optimum,
+            speeds: speeds.collect::<Result<_, _>>()?,
+            demands: demands.into(),
             claim: self.term(state, &claim.value)?,
         };
         Ok(())
     }
 
-    fn amount<R: Region>(&mut self, state: &State<R>, key: &str, text: &str, positive: bool) -> Result<Term, Halt> {
-        let (value, zero) = (self.term(state, &expression(text)?)?, Term::default());
-        let invalid = if positive { Condition::at_most(&value, &zero) } else { Condition::below(&value, &zero) };
+    fn amount<R: Region>(&mut self, state: &State<R>, key: &str, expr: &Expr, allows_zero: bool) -> Result<Term, Halt> {
+        let (value, zero) = (self.term(state, expr)?, Term::default());
+        let invalid = if allows_zero { Condition::below(&value, &zero) } else { Condition::at_most(&value, &zero) };
         self.forbid(state, &invalid, "model", |point| Ok(format!("`{key}` cannot be {}", value.at(point)?)))?;
         Ok(value)
+    }
+
+    /// Records a fault if the promise can be broken in this way.
+    pub(super) fn forbid_breach<R: Region>(&mut self, state: &State<R>, breach: Breach<Term>) -> Result<(), Halt> {
+        let happens = Condition::all(breach.when.iter().map(|(a, b)| Condition::below(a, b)));
+        self.forbid(state, &happens, breach.rule, |point| {
+            Ok((breach.message)(&|term| {
+                term.at(point).map_or_else(|error| error.to_string(), |value| value.to_string())
+            }))
+        })
     }
 }

@@ -3,14 +3,15 @@
 //! Each is the best over the ways to place some single items. The offline player then pours the tiny items on top,
 //! which has a closed form for each objective.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use lowball_exact::Real;
 use lowball_exact::symbolic::Term;
-use lowball_model::{Grade, InputError, Item, Limits, Model, Objective};
+use lowball_model::objective::{Combine, Stretch};
+use lowball_model::{Grade, InputError, Item, Limits, Model, Shift};
 use lowball_offline::OfflineError;
 
-use super::position::{Piece, Position, fitting};
+use super::position::{Piece, Position};
 use crate::JudgeError;
 
 const MAX_SCHEDULES: usize = 5000;
@@ -28,33 +29,16 @@ pub(super) struct Schedules<'a> {
 impl Schedules<'_> {
     /// The algorithm's score once it has emptied its buffer and rearranged.
     pub fn online(&self, position: &Position) -> Result<Term, JudgeError> {
-        // The loads that remain, and the items that are lifted off them.
-        let mut starts = BTreeSet::from([(position.loads.clone(), Vec::new())]);
-        for (machine, item) in
-            position.movable.iter().enumerate().flat_map(|(i, all)| all.iter().map(move |one| (i, one)))
-        {
-            for (mut loads, mut lifted) in
-                starts.clone().into_iter().filter(|(_, up)| up.len() < self.model.rearrange())
-            {
-                loads[machine] = &loads[machine] - &item.size;
-                lifted.push(item);
-                starts.insert((loads, lifted));
-            }
-            check_count(starts.len())?;
-        }
-        let mut finishes = BTreeSet::new();
-        for (loads, lifted) in starts {
-            finishes.extend(self.spread(loads, lifted.into_iter().chain(&position.waiting))?);
-            check_count(finishes.len())?;
-        }
-        self.best(finishes.iter().map(|loads| self.score(loads)))
+        let placed = position.movable.iter().enumerate().flat_map(|(i, all)| all.iter().map(move |one| (one, Some(i))));
+        let items = placed.chain(position.waiting.iter().map(|item| (item, None)));
+        self.best(self.spread(position.loads.clone(), items)?.map(|loads| Ok(self.score(&loads))))
     }
 
     pub fn offline(&self, position: &Position) -> Result<Term, JudgeError> {
         let mut pieces = position.items.clone();
         let mut poured = BTreeMap::new();
         for (&grade, total) in position.fluid.iter().filter(|(_, total)| !total.is_zero()) {
-            if fitting(self.model, grade).len() == 1 {
+            if self.model.takers(grade).count() == 1 {
                 pieces.push(Piece { size: total.clone(), grade });
             } else {
                 poured.insert(grade, total.clone());
@@ -72,126 +56,114 @@ impl Schedules<'_> {
                 }
             };
         }
-        let schedules = self.spread(vec![Term::default(); self.speeds.len()], pieces.iter())?;
+        let schedules =
+            self.spread(vec![Term::default(); self.speeds.len()], pieces.iter().map(|piece| (piece, None)))?;
         self.best(
-            schedules.iter().map(|loads| if poured.is_empty() { self.score(loads) } else { self.pour(loads, &poured) }),
+            schedules.map(|loads| if poured.is_empty() { Ok(self.score(&loads)) } else { self.pour(&loads, &poured) }),
         )
     }
 
     fn best(&self, scores: impl Iterator<Item = Result<Term, JudgeError>>) -> Result<Term, JudgeError> {
         let scores = scores.map(|score| self.limits.check().map_err(JudgeError::from).and(score));
         let scores = scores.collect::<Result<Vec<Term>, _>>()?;
-        Ok(if self.model.objective().minimises() { Term::least(scores) } else { Term::greatest(scores) })
+        Ok(self.model.objective().definition().best(scores.into_iter()))
     }
 
     fn grade(&self, machine: usize) -> Grade {
         self.model.machines()[machine].grade
     }
 
-    /// The loads that placing the items can lead to, up to the order of identical machines.
-    fn spread<'p>(&self, start: Loads, items: impl Iterator<Item = &'p Piece>) -> Result<BTreeSet<Loads>, JudgeError> {
-        let mut reached = BTreeSet::from([start]);
-        for item in items {
-            let mut next = BTreeSet::new();
-            for machine in fitting(self.model, item.grade) {
-                let twin =
-                    |i: &usize| (self.grade(*i), &self.speeds[*i]) == (self.grade(machine), &self.speeds[machine]);
-                let twins: Vec<usize> = (0..self.speeds.len()).filter(twin).collect();
-                for mut loads in reached.iter().cloned() {
-                    self.limits.check()?;
-                    loads[machine] = &loads[machine] + &item.size;
-                    let mut sorted: Loads = twins.iter().map(|&i| loads[i].clone()).collect();
-                    sorted.sort();
-                    twins.iter().zip(sorted).for_each(|(&i, load)| loads[i] = load);
-                    next.insert(loads);
-                }
-                check_count(next.len())?;
+    /// The loads that moving some of the items with a machine, and placing the others, can lead to.
+    fn spread<'p>(
+        &self,
+        start: Loads,
+        items: impl Iterator<Item = (&'p Piece, Option<usize>)>,
+    ) -> Result<impl Iterator<Item = Loads>, JudgeError> {
+        let shift = |loads: &mut Loads, (item, from, to): Shift<&Piece>| {
+            loads[to] = &loads[to] + &item.size;
+            match from {
+                Some(from) => loads[from] = &loads[from] - &item.size,
+                // Nothing is moved after this, so the order of identical machines no longer matters.
+                None => self.sort_twins(loads, to),
             }
-            reached = next;
-        }
-        Ok(reached)
+        };
+        let allow = |count| match self.limits.check() {
+            Ok(()) if count > MAX_SCHEDULES => {
+                Err(JudgeError::past_limit(MAX_SCHEDULES, "schedules to compare in one play"))
+            }
+            within => Ok(within?),
+        };
+        Ok(self.model.finishes(start, items.map(|(item, from)| (item, item.grade, from)), shift, allow)?.into_keys())
     }
 
-    /// `Objective::score` for terms.
-    fn score(&self, loads: &[Term]) -> Result<Term, JudgeError> {
+    fn sort_twins(&self, loads: &mut Loads, machine: usize) {
+        let twin = |i: &usize| (self.grade(*i), &self.speeds[*i]) == (self.grade(machine), &self.speeds[machine]);
+        let twins: Vec<usize> = (0..loads.len()).filter(twin).collect();
+        let mut sorted: Loads = twins.iter().map(|&i| std::mem::take(&mut loads[i])).collect();
+        sorted.sort();
+        twins.iter().zip(sorted).for_each(|(&i, load)| loads[i] = load);
+    }
+
+    fn score(&self, loads: &[Term]) -> Term {
         let times = loads.iter().zip(self.speeds).map(|(load, speed)| load * &speed.reciprocal());
-        Ok(match self.model.objective() {
-            Objective::Extensible => times.map(|time| Term::greatest([time, Real::ONE.into()])).sum(),
-            Objective::EarlyWork => times.map(|time| Term::least([time, Real::ONE.into()])).sum(),
-            Objective::Makespan => Term::greatest(times),
-            Objective::Covering => Term::least(times),
-            Objective::Lp(power) => times.map(|time| time.power(power)).sum(),
-            other => return Err(InputError::new(format!("written adversaries do not cover {other}")).into()),
-        })
+        self.model.objective().definition().score(times, &Real::ONE.into())
     }
 
     /// The best score when a total of each grade is poured onto the loads.
     fn pour(&self, loads: &[Term], poured: &BTreeMap<Grade, Term>) -> Result<Term, JudgeError> {
-        let count = loads.len();
+        let (count, objective) = (loads.len(), self.model.objective().definition());
         if count > MAX_POURED_MACHINES {
             return Err(JudgeError::past_limit(MAX_POURED_MACHINES, "machines together with tiny items"));
         }
         let level = |machines: &[usize], fluid: Term| {
             let volume = &machines.iter().map(|&i| &loads[i]).sum::<Term>() + &fluid;
-            &volume * &machines.iter().map(|&i| &self.speeds[i]).sum::<Term>().reciprocal()
+            let time = &volume * &machines.iter().map(|&i| &self.speeds[i]).sum::<Term>().reciprocal();
+            objective.term(time, &Real::ONE.into())
         };
-        match self.model.objective() {
+        match (objective.combine, objective.minimises()) {
             // The machines up to a grade must hold all that is poured of the grades up to it.
-            Objective::Makespan => {
-                let forced =
-                    |&grade: &Grade| level(&fitting(self.model, grade), poured.range(..=grade).map(|p| p.1).sum());
-                Ok(Term::greatest(poured.keys().map(forced).chain([self.score(loads)?])))
+            (Combine::Worst, true) => {
+                let takers = |grade| self.model.takers(grade).collect::<Vec<_>>();
+                let forced = |&grade: &Grade| level(&takers(grade), poured.range(..=grade).map(|p| p.1).sum());
+                Ok(Term::greatest(poured.keys().map(forced).chain([self.score(loads)])))
             }
             // No set of machines gets more than all that fits one of them.
-            Objective::Covering => Ok(Term::least((1..1usize << count).map(|set| {
+            (Combine::Worst, false) => Ok(Term::least((1..1usize << count).map(|set| {
                 let machines: Vec<usize> = (0..count).filter(|i| set >> i & 1 == 1).collect();
                 let lowest = machines.iter().map(|&i| self.grade(i)).min().unwrap_or_default();
                 level(&machines, poured.range(lowest..).map(|(_, total)| total).sum())
             }))),
-            _ => self.fill(loads, poured),
+            (Combine::Sum, _) => self.fill(loads, poured),
         }
     }
 
-    /// For the objectives that compare loads with 1. The amounts that the machines can receive form a polymatroid, so
-    /// it is best to fill each to 1 in the order of what a unit gains there, and to put the rest on the fastest.
+    /// For a sum. The amounts that the machines can receive form a polymatroid, so it is best to fill their stretches
+    /// in the order of what a unit adds there.
     fn fill(&self, loads: &[Term], poured: &BTreeMap<Grade, Term>) -> Result<Term, JudgeError> {
         let speeds = self.speeds.iter().map(Term::constant).collect::<Option<Vec<&Real>>>().ok_or_else(|| {
             InputError::new("with this objective and tiny items, the speeds must be known numbers")
                 .with_help("fix their parameters with --set")
         })?;
-        let (machines, minimises) = (0..loads.len(), self.model.objective().minimises());
-        let gap = |i: usize| Term::greatest([&self.speeds[i] - &loads[i], Term::default()]);
-        // The most that a set of machines can receive, each up to its gap or without limit. It is the least cut: all
-        // that fits the machines from some grade on, and the gaps of the others.
-        let capacity = |set: &[(usize, bool)]| {
-            let cuts = self.model.grades().into_iter().chain([Grade::MAX]).filter_map(|from| {
-                let below = set.iter().filter(|(i, _)| self.grade(*i) < from);
-                let gaps: Vec<Term> = below.map(|&(i, capped)| capped.then(|| gap(i))).collect::<Option<_>>()?;
-                Some(gaps.iter().chain(poured.range(from..).map(|(_, total)| total)).sum())
-            });
-            Term::least(cuts)
-        };
-        // Each slot is a machine, whether it is filled only up to 1, and what a unit in it adds to the score.
-        let rate = |i: usize| Real::ONE / speeds[i];
-        let mut slots: Vec<(usize, bool, Real)> =
-            machines.clone().map(|i| (i, true, if minimises { Real::ZERO } else { rate(i) })).collect();
-        slots.extend(machines.filter(|_| minimises).map(|i| (i, false, rate(i))));
-        slots.sort_by(|a, b| if minimises { a.2.cmp(&b.2) } else { b.2.cmp(&a.2) });
-        let (mut score, mut filled, mut set) = (self.score(loads)?, Term::default(), Vec::new());
-        for equals in slots.chunk_by(|a, b| a.2 == b.2) {
-            set.extend(equals.iter().map(|(machine, capped, _)| (*machine, *capped)));
-            let now = capacity(&set);
-            score = &score + &(&now - &filled).scaled(&equals[0].2);
+        let stretches = self.model.objective().definition().stretches(&speeds);
+        let stretches = stretches.ok_or_else(|| InputError::new("tiny items need a piecewise linear objective"))?;
+        // What each machine may receive in the stretches so far, unless that has no limit.
+        let mut gaps = vec![Some(Term::default()); loads.len()];
+        let (mut score, mut filled) = (self.score(loads), Term::default());
+        for equals in stretches.chunk_by(|a, b| a.rate == b.rate) {
+            for Stretch { machine, end, .. } in equals {
+                let gap = |end: &Real| Term::greatest([&Term::from(end.clone()) - &loads[*machine], Term::default()]);
+                gaps[*machine] = end.as_ref().map(gap);
+            }
+            // The most that they can receive together is the least cut: all that fits the machines from some grade on,
+            // and the gaps of the others.
+            let cut = |from: Grade| {
+                let below = gaps.iter().enumerate().filter(|(i, _)| self.grade(*i) < from).map(|(_, gap)| gap.as_ref());
+                below.chain(poured.range(from..).map(|(_, total)| Some(total))).sum::<Option<Term>>()
+            };
+            let now = Term::least(self.model.grades().into_iter().chain([Grade::MAX]).filter_map(cut));
+            score = score + (&now - &filled).scaled(&equals[0].rate);
             filled = now;
         }
         Ok(score)
-    }
-}
-
-fn check_count(schedules: usize) -> Result<(), JudgeError> {
-    if schedules > MAX_SCHEDULES {
-        Err(JudgeError::past_limit(MAX_SCHEDULES, "schedules to compare in one play"))
-    } else {
-        Ok(())
     }
 }

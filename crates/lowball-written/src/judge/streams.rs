@@ -6,9 +6,9 @@
 
 use lowball_exact::symbolic::{Condition, Term};
 use lowball_exact::{Expr, Real};
-use lowball_model::{Grade, InputError, Objective};
+use lowball_model::{Grade, InputError};
 
-use super::position::{Event, Piece, fitting};
+use super::position::{Event, Piece};
 use super::{Halt, Judge, Next, State};
 use crate::region::Region;
 use crate::script::Block;
@@ -38,7 +38,7 @@ impl<'a> Judge<'a> {
                 None => return Ok(next),
             }
         }
-        let most = [Real::ONE.into(), self.rules.max_size.clone(), state.position.sent(None)].iter().sum::<Term>();
+        let most = [Real::ONE.into(), self.rules.demands.max_size(), state.position.sent(None)].iter().sum::<Term>();
         let most = most.scaled(&ENDLESS.into());
         let total = state.region.extend(&most)?;
         self.pour(&mut state, grade, &total)?;
@@ -59,13 +59,13 @@ impl<'a> Judge<'a> {
 
     /// Adds tiny items with this total. The share of each machine that takes them is a new unknown.
     fn pour<R: Region>(&mut self, state: &mut State<'a, R>, grade: Grade, total: &Term) -> Result<(), Halt> {
-        self.check_streams_apply(state)?;
-        let least = self.rules.min_size.clone();
+        self.check_streams_apply(state, grade)?;
+        let least = self.rules.demands.min_size();
         let too_small = Condition::all([&least, total].map(|amount| Condition::below(&Term::default(), amount)));
         self.forbid(state, &too_small, "min-size", |point| {
             Ok(format!("tiny items are below the least size allowed, {}", least.at(point)?))
         })?;
-        let machines = fitting(self.model, grade);
+        let machines: Vec<usize> = self.model.takers(grade).collect();
         let (mut shares, mut rest) = (vec![Term::default(); self.model.machines().len()], total.clone());
         for &machine in &machines {
             shares[machine] =
@@ -82,19 +82,20 @@ impl<'a> Judge<'a> {
         Ok(())
     }
 
-    fn check_streams_apply<R: Region>(&self, state: &State<R>) -> Result<(), InputError> {
-        let promised_total = self.rules.total.is_some() || !self.rules.total_of.is_empty();
-        let promised_optimum = self.rules.optimum.is_some();
-        let setting = match self.model.objective() {
+    fn check_streams_apply<R: Region>(&self, state: &State<R>, grade: Grade) -> Result<(), InputError> {
+        let (demands, objective) = (&self.rules.demands, self.model.objective());
+        let (promised_total, promised_optimum) = (demands.counters().next().is_some(), demands.optimum().is_some());
+        let setting = match () {
             // A tiny item in the buffer is as good as a free place, but a large one could leave it at any moment.
-            _ if !state.position.waiting.is_empty() => "while an item waits in the buffer",
-            _ if promised_optimum && promised_total => "when both the optimum and a total are promised",
-            Objective::Lp(_) => "for the ℓp norm",
+            () if !state.position.waiting.is_empty() => "while an item waits in the buffer",
+            () if self.counts_items(grade) => "when a promise counts them",
+            () if promised_optimum && promised_total => "when both the optimum and a total are promised",
+            () if objective.definition().lines().is_none() => "for the ℓp norm",
             // Near 0/0 a small change in the scores is a large one in their ratio, so the limits must be judged too.
-            Objective::Covering if !promised_optimum && !R::SEES_LIMITS => {
-                "by --for-all for covering without an optimum"
+            () if objective.definition().can_vanish() && !promised_optimum && !R::SEES_LIMITS => {
+                &format!("by --for-all for {objective} without an optimum")
             }
-            _ => return Ok(()),
+            () => return Ok(()),
         };
         Err(InputError::new(format!("tiny items cannot be judged {setting}")).with_help("send items of a stated size"))
     }

@@ -2,7 +2,7 @@
 
 use lowball_algorithm::{Rules, Variable};
 use lowball_exact::Expr;
-use lowball_model::Grade;
+use lowball_model::promise::Counter;
 
 /// A variable of the proof. Everything counts from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,7 +12,7 @@ pub(crate) enum Column {
     Curve(usize),
     Load(usize),
     OfflineLoad(usize),
-    SentOfGrade(Grade),
+    Counter(Counter),
     PreviousSize,
     /// A state variable that is not discrete.
     State(usize),
@@ -35,13 +35,15 @@ impl Column {
     }
 
     fn usual_name(&self, rules: &Rules) -> String {
+        let of_grade = |stem: &str, grade: &Option<u32>| grade.map_or(stem.into(), |h| format!("{stem}_of_grade{h}"));
         match self {
             Self::Constant => String::new(),
             Self::Parameter(name) => name.clone(),
             Self::Curve(index) => format!("curve{}", index + 1),
             Self::Load(machine) => format!("l{}", machine + 1),
             Self::OfflineLoad(machine) => format!("offline{}", machine + 1),
-            Self::SentOfGrade(grade) => format!("sent_of_grade{grade}"),
+            Self::Counter(Counter::Total(grade)) => of_grade("sent", grade),
+            Self::Counter(Counter::Items(grade)) => of_grade("items", grade),
             Self::PreviousSize => "previous_size".to_owned(),
             Self::State(index) => rules.state[*index].0.clone(),
             Self::Size => "size".to_owned(),

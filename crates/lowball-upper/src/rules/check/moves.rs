@@ -4,6 +4,7 @@ use lowball_algorithm::{Choice, Rule, Variable};
 use lowball_exact::symbolic::Space;
 use lowball_exact::{Constraint, Form, Real};
 use lowball_model::Grade;
+use lowball_model::promise::Demand;
 
 use super::Obstacle;
 use super::cases::{Names, Split};
@@ -64,32 +65,38 @@ impl System {
         self.space.refine(self.names.values(&self.space, first, self.range.clone())?, |within, values| {
             let mut update = self.identity();
             update[self.fixed_width()..self.size()].fill(Form::constant(0));
-            self.index(Column::PreviousSize)
-                .into_iter()
-                .for_each(|index| update[index] = self.known["max_size"].clone());
-            let mode =
-                Mode { state: self.assign(values, &mut update), awaits_largest: self.known.contains_key("largest") };
+            let limit =
+                self.demands.iter().find_map(|d| if let Demand::SizeAtMost(most) = d { Some(most) } else { None });
+            if let Some((index, limit)) = self.index(Column::PreviousSize).zip(limit) {
+                update[index] = limit.clone();
+            }
+            let mode = Mode { state: self.assign(values, &mut update), awaits_largest: self.awaited().is_some() };
             Ok(vec![(within, (mode, update))])
         })
+    }
+
+    /// The item that a mode may await. Any other is left out, which only gives the adversary more inputs.
+    fn awaited(&self) -> Option<(&Form, Option<Grade>)> {
+        self.demands
+            .iter()
+            .find_map(|demand| if let Demand::Arrives(size, grade) = demand { Some((size, *grade)) } else { None })
     }
 
     /// What the promises ask of the next item.
     fn item_limits(&self, grade: Grade) -> Vec<Constraint> {
         let size = Form::variable(self.size());
-        let mut limits = self.range.clone();
-        limits.push(Constraint::below(&Form::constant(0), &size));
-        limits.extend([
-            Constraint::at_most(&self.known["min_size"], &size),
-            Constraint::at_most(&size, &self.known["max_size"]),
-        ]);
-        limits.extend(
-            self.index(Column::PreviousSize).map(|previous| Constraint::at_most(&size, &Form::variable(previous))),
-        );
-        limits.extend(self.known.get("total").map(|total| Constraint::at_most(&(self.sum(Self::load) + &size), total)));
-        limits.extend(
-            self.total_of(grade).map(|(sent, total)| Constraint::at_most(&(Form::variable(sent) + &size), total)),
-        );
-        limits
+        let limit = |demand: &Demand<Form>| match demand {
+            Demand::SizeAtLeast(least) => Some(Constraint::at_most(least, &size)),
+            Demand::SizeAtMost(most) => Some(Constraint::at_most(&size, most)),
+            Demand::NoGrowth => Some(Constraint::at_most(&size, &Form::variable(self.index(Column::PreviousSize)?))),
+            Demand::Between(counter, _, most) => {
+                let weight = counter.weight(size.clone(), grade, Form::constant(1))?;
+                Some(Constraint::at_most(&(weight + &self.counter(*counter)), most.as_ref()?))
+            }
+            Demand::Arrives(..) | Demand::Optimum(_) => None,
+        };
+        let positive = Constraint::below(&Form::default(), &size);
+        self.range.iter().cloned().chain([positive]).chain(self.demands.iter().filter_map(limit)).collect()
     }
 
     /// Moves that cover every item that may come in this mode, with every offline machine for it.
@@ -103,10 +110,9 @@ impl System {
         let mut moves = Vec::new();
         for grade in self.model.grades() {
             names.0.insert(Variable::Grade.into(), ("grade".to_owned(), Real::from(grade).into()));
-            let counts =
-                mode.awaits_largest && self.model.promises().largest_grade.is_none_or(|promised| promised == grade);
-            let items = match self.known.get("largest").filter(|_| counts) {
-                Some(largest) => self.space.branch(
+            let counts = |(_, wanted): &(_, Option<Grade>)| mode.awaits_largest && wanted.is_none_or(|h| h == grade);
+            let items = match self.awaited().filter(counts) {
+                Some((largest, _)) => self.space.branch(
                     self.item_limits(grade),
                     Constraint::below(&Form::variable(self.size()), largest),
                     true,
@@ -119,7 +125,8 @@ impl System {
                     let next = placement.map_or(&[][..], |(_, choice)| &choice.state);
                     for (guard, values) in names.values(&self.space, next, within)? {
                         moves.extend(
-                            self.takers(grade)
+                            self.model
+                                .takers(grade)
                                 .map(|offline| self.step(&guard, grade, placement, &values, awaits_largest, offline)),
                         );
                     }
@@ -127,10 +134,6 @@ impl System {
             }
         }
         Ok(moves)
-    }
-
-    pub fn takers(&self, grade: Grade) -> impl Iterator<Item = usize> + '_ {
-        (0..self.model.machines().len()).filter(move |&machine| self.model.machines()[machine].grade <= grade)
     }
 
     fn step(
@@ -145,9 +148,11 @@ impl System {
         let (mut guard, mut update, size) = (guard.to_vec(), self.identity(), Form::variable(self.size()));
         let grown =
             placement.map(|(_, choice)| self.load(choice.machine)).into_iter().chain([self.offline_load(offline)]);
-        grown
-            .chain(self.total_of(grade).map(|(sent, _)| sent))
-            .for_each(|index| update[index] = Form::variable(index) + &size);
+        grown.for_each(|index| update[index] = Form::variable(index) + &size);
+        for (index, counter) in self.counters() {
+            update[index] =
+                Form::variable(index) + &counter.weight(size.clone(), grade, Form::constant(1)).unwrap_or_default();
+        }
         self.index(Column::PreviousSize).into_iter().for_each(|index| update[index] = size.clone());
         // A cost never falls, so an offline schedule that ends within the optimum is within it all along.
         if self.model.objective().minimises() {
@@ -180,7 +185,7 @@ impl System {
         within: Vec<Constraint>,
     ) -> Split<Option<(Form, &'a Choice)>> {
         let mut allowed =
-            rule.choices.iter().filter(|choice| self.takers(grade).any(|machine| machine == choice.machine));
+            rule.choices.iter().filter(|choice| self.model.takers(grade).any(|machine| machine == choice.machine));
         allowed.try_fold(vec![(within, None)], |cases, choice| {
             self.space.refine(cases, |within, best: Option<(Form, &Choice)>| {
                 self.space.refine(names.truth(&self.space, &choice.when, within)?, |within, applies| match applies {
@@ -214,19 +219,17 @@ impl System {
         }
         let mut kept = self.optimum_is_met();
         kept.push(Constraint::below(&Form::constant(0), &self.sum(Self::load)));
-        kept.extend(
-            self.known.get("total").into_iter().flat_map(|total| Constraint::equal(&self.sum(Self::load), total)),
-        );
-        for (sent, total) in self.model.grades().into_iter().filter_map(|grade| self.total_of(grade)) {
-            kept.extend(Constraint::equal(&Form::variable(sent), total));
+        for demand in &self.demands {
+            if let Demand::Between(counter, least, most) = demand {
+                kept.extend(most.iter().map(|most| Constraint::at_most(&self.counter(*counter), most)));
+                kept.extend(least.iter().map(|least| Constraint::at_most(least, &self.counter(*counter))));
+            }
         }
         let [top, bottom] = self.top_and_bottom();
-        let offline =
-            self.known.get("optimum").map_or_else(|| self.pieces(Self::offline_load), |optimum| vec![optimum.clone()]);
+        let offline = self.optimum().map_or_else(|| self.pieces(Self::offline_load), |optimum| vec![optimum.clone()]);
         let case = |online: Form| {
             let online = std::slice::from_ref(&online);
-            let (tops, bottoms) =
-                if self.model.objective().minimises() { (online, &offline[..]) } else { (&offline[..], online) };
+            let (tops, bottoms) = self.model.objective().top_and_bottom(online, &offline[..]);
             let tops = tops.iter().map(|piece| Constraint::at_most(&top, piece));
             kept.iter()
                 .cloned()

@@ -3,13 +3,12 @@
 //! The adversary names each item's offline machine when it sends the item, so the offline loads are part of the state
 //! and no estimate of the optimum is needed.
 
-use std::collections::BTreeMap;
-
-use lowball_algorithm::{Known, Rules, Variable, known_quantities, substitute};
+use lowball_algorithm::{Known, Rules, Variable, quantities, substitute};
 use lowball_exact::polyhedron::{Cone, inner_point};
 use lowball_exact::{Bindings, Constraint, Expr, Form, Real};
-use lowball_model::input::expression;
-use lowball_model::{Grade, InputError, Model, Objective};
+use lowball_model::objective::Line;
+use lowball_model::promise::{self, Counter, Demand, Promised};
+use lowball_model::{InputError, Model};
 
 use super::cases::{Names, unknown};
 use super::columns::{Column, spellings};
@@ -20,18 +19,9 @@ use crate::rules::Statement;
 
 const MAX_MACHINES: usize = 5;
 const MAX_VARIABLES: usize = 28;
-/// The keys of a model that may use an open parameter, with the names that rules know them by.
-const AMOUNTS: [(&str, &str); 6] = [
-    ("min-size", "min_size"),
-    ("max-size", "max_size"),
-    ("largest", "max_size"),
-    ("largest", "largest"),
-    ("total", "total"),
-    ("optimum", "optimum"),
-];
 
 pub(crate) struct System {
-    /// The model at one value of the parameters. Its amounts are in `known`, and only its other parts are read.
+    /// The model at one value of the parameters. Its amounts are in `demands`, and only its other parts are read.
     pub model: Model,
     pub rules: Rules,
     /// The open parameters come first, from 1, and then the curves.
@@ -46,8 +36,9 @@ pub(crate) struct System {
     pub range: Vec<Constraint>,
     /// The range, if there is exactly one parameter.
     pub interval: Option<Interval>,
-    /// The promised amounts, by the names that rules know them by.
-    pub known: BTreeMap<String, Form>,
+    pub demands: Vec<Demand<Form>>,
+    /// The objective is the worst of these, each with a line for every machine.
+    pieces: Vec<Vec<Line>>,
     /// For each state variable, whether the rules only ever give it constant values.
     pub is_discrete: Vec<bool>,
 }
@@ -91,56 +82,44 @@ fn sample_model(statement: &Statement, parameters: &[String]) -> Result<Model, O
     Ok(model_at(middle.clone()).or_else(|error| others.find_map(|point| model_at(point).ok()).ok_or(error))?)
 }
 
-/// The promised amounts that the specification states, in terms of the open parameters.
-fn amounts(statement: &Statement, model: &Model) -> Result<Known, InputError> {
-    let spec = &statement.spec;
-    let stated = AMOUNTS.iter().filter_map(|(key, name)| Some(((*name).to_owned(), spec.get(key)?)));
-    let texts = stated.chain(spec.totals_of().map(|(grade, text)| (format!("t{grade}"), text)));
-    let mut amounts = Known::from([
-        ("min_size".to_owned(), Expr::Number(Real::ZERO)),
-        ("max_size".to_owned(), Expr::Number(Real::ONE)),
-    ]);
-    for (name, text) in texts {
-        amounts.insert(name, fixed(statement, &expression(text)?));
-    }
-    if !amounts.contains_key("total") && spec.totals_of().count() == model.grades().len() {
-        let totals = model.grades().into_iter().map(|grade| amounts[&format!("t{grade}")].clone());
-        let sum = totals.reduce(|a, b| Expr::Binary(lowball_exact::Operator::Add, a.into(), b.into()));
-        amounts.extend(sum.map(|sum| ("total".to_owned(), fixed(statement, &sum))));
-    }
-    Ok(amounts)
-}
-
-fn check_support(statement: &Statement, model: &Model, parameters: &[String]) -> Result<(), Obstacle> {
-    let mut shape = statement.spec.clone();
-    AMOUNTS.iter().map(|(key, _)| *key).chain(["total-of", "grid", "max-total"]).for_each(|key| shape.unset(key));
-    if let Some(name) = parameters.iter().find(|name| shape.parameters().contains(*name)) {
+/// The linear pieces of the objective, unless the model is outside the method.
+fn supported_pieces(statement: &Statement, model: &Model, parameters: &[String]) -> Result<Vec<Vec<Line>>, Obstacle> {
+    let may_vary =
+        |key| promise::named(key).map_or(matches!(key, "grid" | "max-total"), |known| known.takes.is_amount());
+    if let Some((_, name)) =
+        statement.spec.parameters_by_key().find(|(key, name)| !may_vary(key) && parameters.contains(name))
+    {
         return Err(unsupported(format_args!("a range of `{name}`, since the machines depend on it")));
     }
-    match model.objective() {
-        _ if model.buffer() > 0 => Err(unsupported("a buffer")),
-        _ if model.machines().len() > MAX_MACHINES => {
-            Err(unsupported(format_args!("more than {MAX_MACHINES} machines")))
-        }
-        Objective::Extensible | Objective::EarlyWork | Objective::Makespan | Objective::Covering => Ok(()),
-        other => Err(unsupported(format_args!("the objective {other}, which is not piecewise linear"))),
+    let (objective, count) = (model.objective(), model.machines().len());
+    if model.buffer() > 0 {
+        return Err(unsupported("a buffer"));
     }
+    if count > MAX_MACHINES {
+        return Err(unsupported(format_args!("more than {MAX_MACHINES} machines")));
+    }
+    let curved = || unsupported(format_args!("the objective {objective}, which is not piecewise linear"));
+    objective.definition().pieces(count).ok_or_else(curved)
 }
 
 impl System {
     pub fn new(statement: &Statement, proposer: Option<Proposer>) -> Result<Self, Obstacle> {
         let parameters = statement.open_parameters();
         let model = sample_model(statement, &parameters)?;
-        check_support(statement, &model, &parameters)?;
-        let mut amounts = amounts(statement, &model)?;
-        let mut quantities = known_quantities(&model, &Bindings::new());
-        quantities.extend(amounts.clone());
+        let pieces = supported_pieces(statement, &model, &parameters)?;
+        let amount = |promised: &Promised| Ok::<_, InputError>(fixed(statement, &statement.spec.expression(promised)?));
+        let mut quantities = quantities(&model, amount)?;
         let mut given = as_known(statement.spec.bindings());
         given.extend(parameters.iter().map(|name| (name.clone(), Expr::Name(name.clone()))));
         let mut rules = statement.algorithm.compile(&model, &quantities, &given)?;
 
         let mut curves = Curves::default();
-        amounts.values_mut().chain(rules.expressions_mut()).for_each(|expr| *expr = curves.extract(expr));
+        // Certificates number the curves in this order.
+        quantities.values_mut().chain(rules.expressions_mut()).for_each(|expr| *expr = curves.extract(expr));
+        let mut demands = Vec::new();
+        for demand in model.demands() {
+            demands.push(demand.try_map(|promised| Ok::<_, InputError>(curves.extract(&amount(promised)?)))?);
+        }
         let is_discrete: Vec<bool> = (0..rules.state.len()).map(|index| only_takes_constants(&rules, index)).collect();
 
         let machines = || 0..model.machines().len();
@@ -148,8 +127,15 @@ impl System {
         columns.extend(parameters.iter().cloned().map(Column::Parameter));
         columns.extend((0..curves.0.len()).map(Column::Curve));
         columns.extend(machines().map(Column::Load).chain(machines().map(Column::OfflineLoad)));
-        columns.extend(model.promises().total_of.keys().copied().map(Column::SentOfGrade));
-        columns.extend(model.promises().decreasing.then_some(Column::PreviousSize));
+        for demand in &demands {
+            let column = match demand {
+                // The total of all sizes is that of the loads.
+                Demand::Between(counter, ..) if *counter != Counter::Total(None) => Some(Column::Counter(*counter)),
+                Demand::NoGrowth => Some(Column::PreviousSize),
+                _ => None,
+            };
+            columns.extend(column.filter(|column| !columns.contains(column)));
+        }
         columns.extend((0..rules.state.len()).filter(|&index| !is_discrete[index]).map(Column::State));
         columns.extend([Column::Size, Column::RatioTop, Column::RatioBottom]);
         if columns.len() > MAX_VARIABLES {
@@ -160,8 +146,8 @@ impl System {
         let (names, space) = (Names((1..columns.len()).filter_map(seen).collect()), Refutations::new(proposer));
         let range = range_in(statement, &names)?;
         let interval = if let [only] = &parameters[..] { Some(Interval::new(only, &range)) } else { None };
-        let known = amounts.iter().map(|(name, value)| Ok((name.clone(), names.linear(value)?)));
-        let known = known.collect::<Result<_, Obstacle>>()?;
+        let demands =
+            demands.iter().map(|demand| demand.try_map(|amount| names.linear(amount))).collect::<Result<_, _>>()?;
         Ok(Self {
             model,
             rules,
@@ -173,7 +159,8 @@ impl System {
             curves,
             range,
             interval,
-            known,
+            demands,
+            pieces,
             is_discrete,
         })
     }
@@ -210,30 +197,37 @@ impl System {
             .fold(Form::constant(0), |sum, machine| sum + &Form::variable(load(self, machine)))
     }
 
-    /// The variable that adds up the sizes of a grade, and its promised total.
-    pub fn total_of(&self, grade: Grade) -> Option<(usize, &Form)> {
-        self.index(Column::SentOfGrade(grade)).zip(self.known.get(&format!("t{grade}")))
+    /// The value of a counter.
+    pub fn counter(&self, counter: Counter) -> Form {
+        self.index(Column::Counter(counter)).map_or_else(|| self.sum(Self::load), Form::variable)
+    }
+
+    /// The counters that have columns of their own.
+    pub(super) fn counters(&self) -> impl Iterator<Item = (usize, Counter)> + '_ {
+        let counter = |(index, column): (usize, &Column)| {
+            if let Column::Counter(own) = column { Some((index, *own)) } else { None }
+        };
+        self.columns.iter().enumerate().filter_map(counter)
+    }
+
+    pub fn optimum(&self) -> Option<&Form> {
+        self.demands.iter().find_map(|demand| if let Demand::Optimum(optimum) = demand { Some(optimum) } else { None })
     }
 
     /// Forms whose greatest is the objective when it is minimised, and whose least is when it is maximised.
     pub fn pieces(&self, load: fn(&Self, usize) -> usize) -> Vec<Form> {
-        let machines = self.model.machines().iter().enumerate();
-        let times =
-            machines.map(|(index, machine)| Form::variable(load(self, index)).scaled(&(Real::ONE / &machine.speed)));
-        if !self.model.objective().has_unit() {
-            return times.collect();
-        }
-        times.fold(vec![Form::constant(0)], |sums, time| {
-            sums.into_iter().flat_map(|sum| [sum.clone() + &time, sum + &Form::constant(1)]).collect()
-        })
+        let of_machine = |(index, line): (usize, &Line)| {
+            [(0, line.offset.into()), (load(self, index), Real::from(line.slope) / &self.model.machines()[index].speed)]
+        };
+        self.pieces.iter().map(|lines| lines.iter().enumerate().flat_map(of_machine).collect()).collect()
     }
 
     /// That the offline schedule is as good as the promised optimum, if there is one.
     pub fn optimum_is_met(&self) -> Vec<Constraint> {
-        let Some(optimum) = self.known.get("optimum") else { return Vec::new() };
-        let minimises = self.model.objective().minimises();
+        let Some(optimum) = self.optimum() else { return Vec::new() };
         let met = |piece: &Form| {
-            if minimises { Constraint::at_most(piece, optimum) } else { Constraint::at_most(optimum, piece) }
+            let (low, high) = self.model.objective().top_and_bottom(piece, optimum);
+            Constraint::at_most(low, high)
         };
         self.pieces(Self::offline_load).iter().map(met).collect()
     }

@@ -44,7 +44,7 @@ impl Summary {
         if self.mode.awaits_largest && !effect.mode.awaits_largest {
             next.largest = Some(offline);
         }
-        if game.system.takers(step.grade).nth(1).is_some() {
+        if game.system.model.takers(step.grade).nth(1).is_some() {
             let count = self.marks.get(&[rule, machine, offline]).map_or(1, |_| 2);
             let (key, value) = match detail {
                 Detail::Rules => ([rule, machine, 0], 1),

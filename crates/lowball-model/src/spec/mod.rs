@@ -1,37 +1,25 @@
 //! A model as the user states it: keys with unevaluated text, from flags, a file or both.
 
+mod build;
+mod describe;
+mod keys;
+mod validate;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use lowball_exact::{Bindings, Expr, Real, canonical_name};
 
+pub(crate) use self::keys::known_key;
+pub use self::keys::{Flag, flags};
 use crate::Grade;
 use crate::input::list::{join_entries, without_round_brackets};
-use crate::input::{Entry, InputError, Place, normalise_key, split_list, unknown};
-
-/// The keys of a model, which are also its flags. The last two are search settings.
-const KEYS: [&str; 16] = [
-    "objective",
-    "machines",
-    "grades",
-    "speeds",
-    "min-size",
-    "max-size",
-    "largest",
-    "largest-grade",
-    "total",
-    "total-of",
-    "optimum",
-    "decreasing",
-    "buffer",
-    "rearrange",
-    "grid",
-    "max-total",
-];
+use crate::input::{Entry, InputError, Place, expression, split_list};
+use crate::promise::{Key, Promised, TOTAL_OF};
 
 /// The text given for a key, and where a file gave it.
 #[derive(Clone, Debug)]
-pub(crate) struct Setting {
+struct Setting {
     pub key: &'static str,
     pub text: String,
     pub place: Option<Place>,
@@ -51,9 +39,8 @@ impl Setting {
 /// such as β, which [`ModelSpec::bind`] gives values to.
 #[derive(Clone, Debug, Default)]
 pub struct ModelSpec {
-    pub(crate) settings: BTreeMap<&'static str, Setting>,
-    pub(crate) totals_of: BTreeMap<Grade, Setting>,
-    pub(crate) bindings: Bindings,
+    settings: BTreeMap<Key, Setting>,
+    bindings: Bindings,
     /// The parameters that a file defines through earlier ones, in its order.
     derived: Vec<(String, Expr)>,
     title: Option<String>,
@@ -62,7 +49,7 @@ pub struct ModelSpec {
 impl ModelSpec {
     /// The keys that state a problem, apart from `total-of`, which has a text for each grade.
     pub fn problem_keys() -> impl Iterator<Item = &'static str> {
-        KEYS.into_iter().filter(|key| !matches!(*key, "total-of" | "grid" | "max-total"))
+        keys::of_problem().into_iter().filter(|flag| !flag.is_repeatable).map(|flag| flag.key)
     }
 
     /// Reads flags as a shell would pass them: `--objective makespan --machines 3 --decreasing`.
@@ -107,8 +94,8 @@ impl ModelSpec {
                     }
                 }
                 key => {
-                    let added =
-                        known_key(key).and_then(|key| self.add(key, &flag_text(key, entry)?, Some(entry.place())));
+                    let added = known_key(key)
+                        .and_then(|flag| self.add(flag.key, &flag_text(flag, entry)?, Some(entry.place())));
                     added.map_err(|error| error.at(entry.place()))?;
                 }
             }
@@ -122,49 +109,88 @@ impl ModelSpec {
         let mut given = Self::default();
         given.add(key, text, None)?;
         self.settings.append(&mut given.settings);
-        self.totals_of.append(&mut given.totals_of);
         Ok(())
     }
 
     /// Like [`ModelSpec::set`], but refuses a key or a grade's total that has a value already.
     pub(crate) fn add(&mut self, typed_key: &str, text: &str, place: Option<&Place>) -> Result<(), InputError> {
-        let key = known_key(typed_key)?;
+        let Flag { key, is_repeatable, .. } = known_key(typed_key)?;
         let setting = |text: &str| Setting { key, text: text.trim().to_owned(), place: place.cloned() };
         let text = if matches!(key, "grades" | "speeds") { without_round_brackets(text) } else { text };
-        if key != "total-of" {
-            return match self.settings.insert(key, setting(text)) {
+        if !is_repeatable {
+            return match self.settings.insert(Key(key, None), setting(text)) {
                 Some(_) => Err(setting(text).blame(InputError::new("this key is given twice"))),
                 None => Ok(()),
             };
         }
         for part in split_list(text) {
             let pair = part.split_once(['=', ':']).and_then(|(grade, total)| Some((grade.trim().parse().ok()?, total)));
-            let (grade, total) = pair.filter(|(grade, _)| !self.totals_of.contains_key(grade)).ok_or_else(|| {
-                setting(part)
-                    .blame(InputError::new(format!("`{part}` is not the one total of a grade")))
-                    .with_help("write grade=total once for each grade, as in 1=1/3")
-            })?;
-            self.totals_of.insert(grade, setting(total));
+            let (grade, total) =
+                pair.filter(|(grade, _)| !self.settings.contains_key(&Key(key, Some(*grade)))).ok_or_else(|| {
+                    setting(part)
+                        .blame(InputError::new(format!("`{part}` is not the one total of a grade")))
+                        .with_help("write grade=total once for each grade, as in 1=1/3")
+                })?;
+            self.settings.insert(Key(key, Some(grade)), setting(total));
         }
         Ok(())
     }
 
     /// Removes a key, so that its default holds again.
     pub fn unset(&mut self, key: &str) {
-        self.settings.remove(key);
-        if key == "total-of" {
-            self.totals_of.clear();
-        }
+        self.settings.retain(|known, _| known.0 != key);
     }
 
     /// The text of a key other than `total-of`, if it is set.
     pub fn get(&self, key: &str) -> Option<&str> {
-        self.settings.get(key).map(|setting| setting.text.as_str())
+        self.texts().find(|(known, _)| known.0 == key && known.1.is_none()).map(|(_, text)| text)
     }
 
     /// The text of each promised total of a grade.
     pub fn totals_of(&self) -> impl Iterator<Item = (Grade, &str)> {
-        self.totals_of.iter().map(|(grade, setting)| (*grade, setting.text.as_str()))
+        self.texts().filter(|(key, _)| key.0 == TOTAL_OF.key).filter_map(|(key, text)| Some((key.1?, text)))
+    }
+
+    /// Every value that is set.
+    pub fn texts(&self) -> impl Iterator<Item = (Key, &str)> {
+        self.settings.iter().map(|(key, setting)| (*key, setting.text.as_str()))
+    }
+
+    /// One value, if it is set.
+    pub fn text(&self, key: Key) -> Option<&str> {
+        self.settings.get(&key).map(|setting| setting.text.as_str())
+    }
+
+    /// Sets one value.
+    pub fn set_text(&mut self, key: Key, text: String) {
+        self.settings.insert(key, Setting { key: key.0, text, place: None });
+    }
+
+    /// A value of one of this specification's models in terms of the parameters. Only amounts can stay open.
+    pub fn expression(&self, promised: &Promised) -> Result<Expr, InputError> {
+        let text = self.text(promised.key()).filter(|_| promised.definition.takes.is_amount());
+        text.map_or_else(|| Ok(Expr::Number(promised.value.clone())), expression)
+    }
+
+    /// The same specification with each expression that `rewrite` has an answer for replaced by that.
+    pub fn rewritten(&self, rewrite: impl Fn(&Expr) -> Result<Option<Expr>, InputError>) -> Result<Self, InputError> {
+        let mut spec = self.clone();
+        for (key, text) in self.numeric_texts() {
+            let part = |part: &str| part.parse().map_or(Ok(None), |expr| rewrite(&expr));
+            let parts = split_list(text)
+                .into_iter()
+                .map(|old| Ok((old, part(old)?)))
+                .collect::<Result<Vec<_>, InputError>>()?;
+            if parts.iter().any(|(_, new)| new.is_some()) {
+                let parts = parts.into_iter().map(|(old, new)| new.map_or(old.to_owned(), |new| new.to_string()));
+                spec.set_text(key, parts.collect::<Vec<_>>().join(","));
+            }
+        }
+        Ok(spec)
+    }
+
+    fn numeric_texts(&self) -> impl Iterator<Item = (Key, &str)> {
+        self.texts().filter(|(key, _)| key.0 != "objective" && known_key(key.0).is_ok_and(|flag| !flag.is_switch))
     }
 
     /// Gives a parameter its value. Those that a file defines through it follow.
@@ -198,9 +224,15 @@ impl ModelSpec {
 
     /// The parameters that the values use, bound or not.
     pub fn parameters(&self) -> BTreeSet<String> {
-        let numeric = self.settings.values().filter(|setting| !matches!(setting.key, "objective" | "decreasing"));
-        let texts = numeric.chain(self.totals_of.values()).flat_map(|setting| split_list(&setting.text));
-        texts.filter_map(|text| text.parse::<Expr>().ok()).flat_map(|expr| expr.names()).collect()
+        self.parameters_by_key().map(|(_, name)| name).collect()
+    }
+
+    /// Each use of a parameter, with the key that makes it.
+    pub fn parameters_by_key(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let names = |text| {
+            split_list(text).into_iter().filter_map(|part| part.parse::<Expr>().ok()).flat_map(|part| part.names())
+        };
+        self.numeric_texts().flat_map(move |(key, text)| names(text).map(move |name| (key.0, name)))
     }
 
     /// The file's `title`.
@@ -209,17 +241,11 @@ impl ModelSpec {
     }
 }
 
-/// The one spelling of a key of a model.
-pub(crate) fn known_key(typed: &str) -> Result<&'static str, InputError> {
-    let wanted = normalise_key(typed).replace('-', "");
-    KEYS.into_iter().find(|key| key.replace('-', "") == wanted).ok_or_else(|| unknown("key", typed, KEYS))
-}
-
 /// A value of a file as the text that the flag of the same name takes.
-fn flag_text(key: &str, entry: &Entry) -> Result<String, InputError> {
+fn flag_text(flag: Flag, entry: &Entry) -> Result<String, InputError> {
     let parts: Result<Vec<String>, InputError> = match entry.text() {
         Ok(text) => return Ok(text.to_owned()),
-        _ if key == "total-of" && entry.is_table() => {
+        _ if flag.is_repeatable && entry.is_table() => {
             entry.entries()?.iter().map(|part| Ok(format!("{}={}", part.typed_key(), part.text()?))).collect()
         }
         _ => entry.list().iter().map(|part| Ok(part.text()?.to_owned())).collect(),
