@@ -1,24 +1,11 @@
-//! The files under `adversaries/`, and what their names stand for.
+//! What the built-in names stand for.
 
 use lowball_exact::Bindings;
-use lowball_files::FILES;
-use lowball_model::input::decode_text;
 use lowball_model::{InputError, ModelSpec};
 use lowball_written::{Adversary, Family};
 
+use crate::files::{paths, text};
 use crate::{Claim, Paper, catalogue};
-
-pub(crate) fn paths() -> impl Iterator<Item = &'static str> {
-    FILES.iter().map(|(path, _)| *path)
-}
-
-pub(crate) fn bytes(path: &str) -> Option<&'static [u8]> {
-    FILES.iter().find(|(known, _)| *known == path).map(|(_, bytes)| *bytes)
-}
-
-pub(crate) fn text(path: &str) -> Result<String, InputError> {
-    decode_text(bytes(path).ok_or_else(|| InputError::new(format!("{path} is not built in")))?.to_vec())
-}
 
 /// Each written adversary's name and path. The name leaves out `proofs/` and the extension.
 fn adversaries() -> impl Iterator<Item = (String, &'static str)> {

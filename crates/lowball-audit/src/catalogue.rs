@@ -11,7 +11,7 @@ use lowball_written::{Bound, Family};
 use serde::Serialize;
 
 use crate::paper::{optional_text, read_point};
-use crate::{Published, Side, built_in};
+use crate::{Published, Side, files};
 
 const SOURCES: &str = "catalogue/sources.toml";
 const KEYS: [&str; 11] =
@@ -69,13 +69,13 @@ pub fn catalogue() -> Result<&'static [CatalogueEntry], InputError> {
 
 fn read_all() -> Result<Vec<CatalogueEntry>, InputError> {
     let read = |path: &str| {
-        let table = Entry::parse(path, &built_in::text(path)?)?;
+        let table = Entry::parse(path, &files::text(path)?)?;
         table.check_version(1).map(|_| table)
     };
     let sources = read(SOURCES)?;
     let mut entries = Vec::new();
     for path in
-        built_in::paths().filter(|path| path.starts_with("catalogue/") && path.ends_with(".toml") && *path != SOURCES)
+        files::paths().filter(|path| path.starts_with("catalogue/") && path.ends_with(".toml") && *path != SOURCES)
     {
         for table in read(path)?.entries()?.iter().filter(|entry| entry.is_table()) {
             entries.push(CatalogueEntry::from_entry(table, &sources)?);
@@ -152,7 +152,7 @@ impl CatalogueEntry {
     /// Checks the built-in certificate, and that it is about the entry's model.
     pub fn proof(&self) -> Result<Proof, CheckError> {
         let path = format!("catalogue/certificates/{}.json.gz", self.name);
-        let packed = built_in::bytes(&path).ok_or_else(|| InputError::new(format!("{path} is not built in")))?;
+        let packed = files::bytes(&path)?;
         let mut bytes = Vec::new();
         flate2::read::GzDecoder::new(packed)
             .read_to_end(&mut bytes)

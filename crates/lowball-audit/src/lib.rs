@@ -2,7 +2,7 @@
 //!
 //! ```
 //! use lowball_audit::{Paper, Verdict};
-//! use lowball_search::Limits;
+//! use lowball_model::Limits;
 //!
 //! let paper = Paper::built_in("yang-xiao-li-2024")?.expect("it is built in");
 //! let claim = paper.claims.iter().find(|claim| claim.id == "theorem-12").expect("the paper has it");
@@ -13,6 +13,7 @@
 mod audit;
 mod built_in;
 mod catalogue;
+mod files;
 mod matching;
 mod paper;
 mod published;
@@ -21,5 +22,7 @@ pub use audit::{AuditError, Report, Verdict, Witness, mark_contradictions};
 pub use built_in::{built_in_adversary, built_in_claim, built_in_model, built_in_names};
 pub use catalogue::{CatalogueEntry, Source, catalogue};
 pub use matching::{corrected_bounds, published_bounds};
-pub use paper::{Claim, Paper, Side, folder_of};
+#[doc(hidden)]
+pub use paper::folder_of;
+pub use paper::{Claim, Paper, Side};
 pub use published::{Published, Standing};

@@ -9,7 +9,7 @@ use lowball_model::input::{Entry, read_text};
 use lowball_written::{Adversary, Bound, Family, values_text};
 use serde::Serialize;
 
-use crate::built_in;
+use crate::files::{paths, text};
 
 const FILE: &str = "paper.toml";
 const SHARED_KEYS: [&str; 7] = ["id", "statement", "model", "range", "let", "grid", "repair"];
@@ -87,7 +87,7 @@ impl Paper {
         }
         let files = |relative: &str| {
             let path = format!("{name}/{relative}");
-            built_in::text(&path).map(|text| (path, text))
+            text(&path).map(|text| (path, text))
         };
         let (file, text) = files(FILE)?;
         Self::from_entry(name.to_owned(), &Entry::parse(&file, &text)?, &files).map(Some)
@@ -95,7 +95,7 @@ impl Paper {
 
     /// The names of the built-in papers.
     pub fn built_in_names() -> Vec<&'static str> {
-        built_in::paths().filter_map(|path| path.strip_suffix(FILE)?.strip_suffix('/')).collect()
+        paths().filter_map(|path| path.strip_suffix(FILE)?.strip_suffix('/')).collect()
     }
 
     fn from_entry(name: String, table: &Entry, files: Files) -> Result<Self, InputError> {

@@ -1,9 +1,9 @@
 //! Text, LaTeX, TikZ, SVG and HTML output for lowball.
 
 mod escape;
-mod html;
 mod measure;
 mod notation;
+mod page;
 mod plot;
 mod results;
 mod show;
@@ -15,5 +15,6 @@ mod tex;
 pub use plot::PlotFormat;
 pub use results::{ReadError, ReadOptions, Results};
 pub use show::{ProofFormat, proof_size, show, text_proof};
+#[doc(hidden)]
 pub use spreadsheet::csv_text;
 pub use table::TableFormat;

@@ -125,3 +125,11 @@ pub fn phrases(model: &Model, n: &Notation) -> Vec<(String, String)> {
 pub fn short_name(model: &Model, n: &Notation) -> String {
     phrases(model, n).into_iter().map(|(_, phrase)| phrase).collect::<Vec<_>>().join(", ")
 }
+
+/// The ratio of one leaf. Above degree 2 each would need a polynomial of its own, so it is a cut decimal.
+pub fn leaf_ratio(ratio: &Ratio, n: &Notation) -> String {
+    match ratio.finite() {
+        Some(value) if value.to_stored_string().contains("root") => cut_decimal(value, n),
+        _ => n.ratio(ratio),
+    }
+}

@@ -11,27 +11,14 @@ use lowball_model::{ExitGuard, InputError};
 use lowball_proof::write_atomically;
 use serde_json::{Value, json};
 
+use crate::Checkpoint;
 use crate::solver::Solver;
-use crate::wire::{Decode, Encode, invalid};
+use crate::solver::wire::{Decode, Encode, invalid};
 
 const FORMAT: &str = "lowball-checkpoint";
 const VERSION: u64 = 1;
 const FILE: &str = "search.checkpoint";
 const MAX_HEADER_BYTES: u64 = 1 << 20;
-
-/// Where a search keeps its work, and how often it saves.
-#[derive(Clone, Debug)]
-pub struct Checkpoint {
-    folder: PathBuf,
-    interval: Duration,
-}
-
-impl Checkpoint {
-    /// The folder is created if it is missing. It holds one search.
-    pub fn new(folder: impl Into<PathBuf>, interval: Duration) -> Self {
-        Self { folder: folder.into(), interval }
-    }
-}
 
 /// A checkpoint folder that this process has to itself.
 pub(crate) struct Saver {

@@ -2,8 +2,8 @@
 
 use lowball_model::{InputError, Model};
 
+use crate::fault::Fault;
 use crate::grid::MAX_STEPS;
-use crate::run::Fault;
 use crate::{Grid, Options, Outcome, coarsest_grid, run};
 
 /// Every multiple of `coarsest` up to 24 times it, and then ever sparser ones with many divisors.

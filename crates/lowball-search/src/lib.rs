@@ -15,6 +15,7 @@
 mod bits;
 mod checkpoint;
 mod cluster;
+mod fault;
 mod game;
 mod grid;
 mod ladder;
@@ -29,15 +30,15 @@ mod solver;
 mod techniques;
 mod threads;
 mod tracker;
-mod wire;
 
-pub use checkpoint::Checkpoint;
 pub use cluster::{Subgame, Team};
 pub use grid::{Grid, coarsest_grid, default_max_total};
+#[doc(hidden)]
 pub use lowball_model::{Limits, Stop};
-pub use options::{Options, Outcome, Progress};
+pub use options::{Checkpoint, Options, Outcome, Progress};
 #[doc(hidden)]
 pub use techniques::Techniques;
+#[doc(hidden)]
 pub use tracker::{Effect, Tracker};
 
 use std::sync::mpsc::Receiver;

@@ -1,5 +1,6 @@
 //! What a search is asked, and what it answers.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::time::Duration;
@@ -8,7 +9,7 @@ use lowball_exact::{Ratio, Real};
 use lowball_proof::Proof;
 use parking_lot::Mutex;
 
-use crate::{Checkpoint, Grid, Limits, Stop, Team, Techniques};
+use crate::{Grid, Limits, Stop, Team, Techniques};
 
 /// The settings of [`search`](crate::search). Start from the default and set the fields that matter.
 #[derive(Clone, Debug)]
@@ -53,6 +54,20 @@ impl Default for Options {
             team: None,
             techniques: Techniques::default(),
         }
+    }
+}
+
+/// Where a search keeps its work, and how often it saves.
+#[derive(Clone, Debug)]
+pub struct Checkpoint {
+    pub(crate) folder: PathBuf,
+    pub(crate) interval: Duration,
+}
+
+impl Checkpoint {
+    /// The folder is created if it is missing. It holds one search.
+    pub fn new(folder: impl Into<PathBuf>, interval: Duration) -> Self {
+        Self { folder: folder.into(), interval }
     }
 }
 

@@ -8,6 +8,7 @@ use lowball_model::{InputError, Model};
 
 use crate::checkpoint::Saver;
 use crate::cluster::Coordinator;
+use crate::fault::Fault;
 use crate::game::{Game, Payoff, Threshold};
 use crate::meter::Meter;
 use crate::proof::Scribe;
@@ -15,26 +16,6 @@ use crate::scout::scout;
 use crate::solver::{Solver, Verdict, Win};
 use crate::threads::with_threads;
 use crate::{Grid, Options, Outcome, Stop};
-
-/// Why a grid gave no outcome.
-pub(crate) enum Fault {
-    /// The game does not fit this grid, though it may fit another.
-    Grid(InputError),
-    /// The checker rejected the search's strategy. Going on to another grid would hide that.
-    Bug(InputError),
-}
-
-impl From<InputError> for Fault {
-    fn from(error: InputError) -> Self {
-        Self::Grid(error)
-    }
-}
-
-impl From<Fault> for InputError {
-    fn from((Fault::Grid(error) | Fault::Bug(error)): Fault) -> Self {
-        error
-    }
-}
 
 /// Searches one grid. With `to_beat`, a strategy counts only if it forces more than that.
 pub(crate) fn on_grid(model: &Model, grid: Grid, options: &Options, to_beat: Option<&Ratio>) -> Result<Outcome, Fault> {

@@ -4,10 +4,10 @@
 //! failures mean nothing.
 
 use crate::Options;
+use crate::fault::Fault;
 use crate::game::{Game, Payoff, Threshold};
 use crate::meter::Meter;
 use crate::proof::Scribe;
-use crate::run::Fault;
 use crate::solver::{Solver, Verdict};
 use crate::techniques::Technique;
 

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use lowball_exact::{Bindings, Expr, Real, canonical_name};
-use lowball_model::input::{Entry, Place, expression, unknown};
+use lowball_model::input::{Entry, Place, expression};
 use lowball_model::{InputError, Model, ModelSpec};
 
+use crate::names::{check_new_name, require_known};
 use crate::range::{Range, values_text};
-use crate::script::is_built_in;
 
 /// One model for each value of some parameters.
 #[derive(Clone, Debug)]
@@ -148,28 +148,4 @@ fn declare(known: &mut BTreeSet<String>, name: &str) -> Result<(), InputError> {
     check_new_name(name, known)?;
     known.insert(name.to_owned());
     Ok(())
-}
-
-/// Refuses a name that is taken, or that an expression could not use.
-pub(crate) fn check_new_name(name: &str, taken: &BTreeSet<String>) -> Result<(), InputError> {
-    let fault = match () {
-        () if name.parse() != Ok(Expr::Name(name.to_owned())) => "is not a name",
-        () if is_built_in(name) => "is the name of a load or of a total sent",
-        () if taken.contains(name) => "is defined already",
-        () => return Ok(()),
-    };
-    Err(InputError::new(format!("`{name}` {fault}")))
-}
-
-pub(crate) fn require_known(
-    used: impl IntoIterator<Item = String>,
-    known: &BTreeSet<String>,
-) -> Result<(), InputError> {
-    let Some(name) = used.into_iter().find(|name| !known.contains(name)) else { return Ok(()) };
-    let error = unknown("name", &name, known);
-    Err(if known.is_empty() {
-        error.with_help(format!("give it a range, as in range = \"0 < {name} <= 1\", or define it under [let]"))
-    } else {
-        error
-    })
 }

@@ -24,6 +24,7 @@ mod adversary;
 mod family;
 mod judge;
 mod keep_going;
+mod names;
 mod range;
 mod region;
 mod script;
@@ -32,5 +33,7 @@ mod verdict;
 pub use adversary::Adversary;
 pub use family::{Bound, Family};
 pub use keep_going::KeepGoing;
-pub use range::{Range, values_text};
+pub use range::Range;
+#[doc(hidden)]
+pub use range::values_text;
 pub use verdict::{Counterexample, Fault, JudgeError, Judgement, Leaf, Move, Play, Samples};

@@ -6,7 +6,7 @@
 use lowball_exact::{Bindings, Real};
 use lowball_model::Model;
 
-use super::{Report, Verdict, at_text};
+use super::report::{Report, Verdict, at_text};
 use crate::matching::locate;
 use crate::{Claim, Side};
 

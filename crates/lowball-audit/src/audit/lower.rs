@@ -6,7 +6,8 @@ use lowball_exact::Ratio;
 use lowball_search::{Limits, Options, Stop, search};
 use lowball_written::{Adversary, Family, JudgeError, Judgement};
 
-use super::{AuditError, Instance, Report, Verdict, Witness, at_text, counted, furthest};
+use super::instances::Instance;
+use super::report::{AuditError, Report, Verdict, Witness, at_text, counted, furthest};
 use crate::Claim;
 
 const SAMPLES: usize = 25;

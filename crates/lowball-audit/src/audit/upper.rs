@@ -9,7 +9,7 @@ use lowball_search::{Grid, Limits};
 use lowball_upper::{Statement, Verdict as Decision, prove};
 use lowball_written::{Bound, Family};
 
-use super::{AuditError, Report, Verdict, Witness, counted, furthest};
+use super::report::{AuditError, Report, Verdict, Witness, counted, furthest};
 use crate::Claim;
 
 /// The time for all the attacks on one algorithm.

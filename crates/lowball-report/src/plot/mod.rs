@@ -1,14 +1,16 @@
 //! The ratio against a parameter: published curves, the gap between them, and our points.
 
+mod panel;
 mod pgf;
 mod svg;
 
 use lowball_exact::{Ratio, Real};
 use lowball_model::InputError;
 
+use self::panel::{Layer, Panel, Point};
 pub(crate) use self::svg::svg;
 use crate::Results;
-use crate::results::{Cited, Family, Found, Row, Section, published};
+use crate::results::{Cited, Family, Found, Section, published};
 
 /// The intervals at whose ends a published curve is evaluated. It is prime.
 const SAMPLES: i32 = 241;
@@ -24,64 +26,6 @@ pub enum PlotFormat {
     Svg,
     /// A figure for LaTeX.
     Pgfplots,
-}
-
-type Point = (f64, f64);
-
-/// What a panel can show, from the bottom layer up. They differ in shape and shade, never in colour alone.
-#[derive(Clone, Copy, PartialEq)]
-enum Layer {
-    Gap,
-    CitedUpper,
-    CitedLower,
-    Bracket,
-    Upper,
-    Lower,
-    Unchecked,
-    Contradiction,
-}
-
-impl Layer {
-    const ALL: [Self; 8] = [
-        Self::Gap,
-        Self::CitedUpper,
-        Self::CitedLower,
-        Self::Bracket,
-        Self::Upper,
-        Self::Lower,
-        Self::Unchecked,
-        Self::Contradiction,
-    ];
-
-    fn label(self) -> &'static str {
-        match self {
-            Self::Gap => "cited gap",
-            Self::CitedUpper => "cited upper bound",
-            Self::CitedLower => "cited lower bound",
-            Self::Bracket => "our bracket",
-            Self::Upper => "our upper bound",
-            Self::Lower => "our lower bound",
-            Self::Unchecked => "unchecked",
-            Self::Contradiction => "contradiction",
-        }
-    }
-
-    /// The layers that any of the panels has.
-    fn used(panels: &[Panel]) -> Vec<Self> {
-        let shapes = || panels.iter().flat_map(|panel| &panel.shapes);
-        Self::ALL.into_iter().filter(|layer| shapes().any(|(own, _)| own == layer)).collect()
-    }
-}
-
-pub(crate) struct Panel<'a> {
-    section: &'a Section,
-    symbol: &'a str,
-    x: (f64, f64),
-    y: (f64, f64),
-    /// A polygon, a line or a set of marks, as the layer has it.
-    shapes: Vec<(Layer, Vec<Point>)>,
-    /// How many of our bounds are infinite, and so are not drawn.
-    infinite: usize,
 }
 
 impl Results {
@@ -186,16 +130,4 @@ fn range(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
     let (low, high) = values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
     let margin = if high - low > 1e-6 * high.abs() { MARGIN * (high - low) } else { MARGIN * high.abs().max(1.0) };
     Some((low - margin, high + margin))
-}
-
-impl Panel<'_> {
-    fn title(&self, n: &crate::notation::Notation) -> String {
-        let left_out =
-            if self.infinite > 0 { format!(" (infinite at {} of the points)", self.infinite) } else { String::new() };
-        let crossed = match self.section.rows.iter().filter_map(Row::contradiction).count() {
-            0 => String::new(),
-            count => format!(" (CONTRADICTION at {count} of the points)"),
-        };
-        crate::table::section_name(self.section, n) + &left_out + &crossed
-    }
 }

@@ -1,6 +1,6 @@
 //! The panels as pgfplots figures.
 
-use super::{Layer, Panel};
+use super::panel::{Layer, Panel};
 use crate::notation::{Notation, Style};
 use crate::tex::Fragment;
 

@@ -5,7 +5,7 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::{Layer, Panel};
+use super::panel::{Layer, Panel};
 use crate::escape;
 use crate::measure::{text_width, wrap};
 use crate::notation::{Notation, Style};

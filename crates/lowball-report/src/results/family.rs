@@ -6,9 +6,18 @@ use lowball_exact::{Expr, Real};
 use lowball_model::input::split_list;
 use lowball_model::{InputError, Model, ModelSpec};
 
-use super::{Row, Section};
+use super::Row;
 use crate::notation::Notation;
 use crate::statement::phrases;
+
+/// Rows that share a table.
+#[derive(Debug)]
+pub(crate) struct Section {
+    pub title: Option<String>,
+    /// Set if the rows differ in one parameter, which makes them a curve.
+    pub family: Option<Family>,
+    pub rows: Vec<Row>,
+}
 
 /// Fewer certificates than this are not taken for a curve.
 const LEAST_POINTS: usize = 3;

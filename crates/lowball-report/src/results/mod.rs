@@ -14,19 +14,10 @@ use lowball_exact::Expr;
 use lowball_proof::Proof;
 
 pub(crate) use self::audit::Audit;
-pub(crate) use self::family::Family;
+pub(crate) use self::family::{Family, Section};
 pub(crate) use self::literature::published;
 pub use self::read::ReadError;
 pub(crate) use self::row::{Cited, Found, Row, Sides};
-
-/// Rows that share a table.
-#[derive(Debug)]
-pub(crate) struct Section {
-    pub title: Option<String>,
-    /// Set if the rows differ in one parameter, which makes them a curve.
-    pub family: Option<Family>,
-    pub rows: Vec<Row>,
-}
 
 /// What [`Results::read`] takes beside the files.
 #[derive(Clone, Debug, Default)]

@@ -2,8 +2,8 @@
 
 use lowball_proof::Proof;
 
-use super::Unfit;
 use super::layout::{LINE_HEIGHT, Layout, Point};
+use super::limit::Unfit;
 use super::tree::Tree;
 use crate::escape;
 use crate::measure::wrap;

@@ -8,9 +8,9 @@ use std::collections::HashSet;
 use lowball_model::{Board, Item, Model};
 use lowball_proof::{Leaf, Position, Proof, Step};
 
-use super::{Unfit, leaf_ratio};
+use super::limit::Unfit;
 use crate::notation::{Notation, Style, counted, listed, runs};
-use crate::statement::{conclusion, machine_noun, problem};
+use crate::statement::{conclusion, leaf_ratio, machine_noun, problem};
 use crate::tex::Fragment;
 
 /// About twenty pages.

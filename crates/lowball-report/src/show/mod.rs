@@ -1,19 +1,22 @@
 //! One proof in each format.
 
 mod draw;
+pub(crate) mod html;
 mod latex;
 mod layout;
+mod limit;
 mod text;
 mod tree;
 
-use lowball_exact::Ratio;
 use lowball_model::InputError;
 use lowball_model::input::printable;
 use lowball_proof::Proof;
 
-pub use self::text::{proof_size, text_proof};
+pub use self::limit::proof_size;
+use self::limit::within_limit;
+pub use self::text::text_proof;
 use crate::notation::{Notation, Style};
-use crate::statement::{conclusion, cut_decimal, problem};
+use crate::statement::{conclusion, problem};
 use crate::tex::Fragment;
 
 /// How a proof is written.
@@ -51,61 +54,6 @@ pub fn show(proof: &Proof, format: ProofFormat, depth: Option<u32>, standalone: 
         ProofFormat::Tikz => within_limit(proof, depth, "fit a page", |depth| draw::tikz(proof, depth)).map(finish),
         ProofFormat::Dot => within_limit(proof, depth, "draw", |depth| draw::dot(proof, depth)),
         ProofFormat::Svg => within_limit(proof, depth, "draw", |depth| draw::svg(proof, depth)),
-        ProofFormat::Html => crate::html::proof_page(proof, depth),
-    }
-}
-
-/// The whole game tree as SVG, if it is small enough to take in at a glance.
-pub(crate) fn small_tree(proof: &Proof) -> Option<String> {
-    (proof.leaves() <= 24).then(|| draw::svg(proof, proof.depth() as usize).ok()).flatten()
-}
-
-/// Why a proof was not written.
-pub(crate) enum Unfit {
-    TooLarge,
-    Input(InputError),
-}
-
-impl Unfit {
-    pub fn unless(fits: bool) -> Result<(), Self> {
-        if fits { Ok(()) } else { Err(Self::TooLarge) }
-    }
-}
-
-impl From<InputError> for Unfit {
-    fn from(error: InputError) -> Self {
-        Self::Input(error)
-    }
-}
-
-/// Runs `write` at the wanted depth. If that is too large, finds a depth that is not, for the error to name.
-pub(crate) fn within_limit<T>(
-    proof: &Proof,
-    depth: Option<u32>,
-    purpose: &str,
-    write: impl Fn(usize) -> Result<T, Unfit>,
-) -> Result<T, InputError> {
-    let wanted = depth.unwrap_or(u32::MAX).clamp(1, proof.depth()) as usize;
-    match write(wanted) {
-        Ok(written) => return Ok(written),
-        Err(Unfit::Input(error)) => return Err(error),
-        Err(Unfit::TooLarge) => {}
-    }
-    let (mut fits, mut fails) = (0, wanted);
-    while fails - fits > 1 {
-        let middle = fits.midpoint(fails);
-        *(if write(middle).is_ok() { &mut fits } else { &mut fails }) = middle;
-    }
-    let mut ways = Vec::from_iter((fits > 0).then(|| format!("add --depth {fits} for its opening")));
-    ways.push(if purpose == "play" { "read it with --format text" } else { "play it with --format html" }.into());
-    Err(InputError::new(format!("the proof is too large to {purpose}: {}", proof_size(proof)))
-        .with_help(ways.join(", or ")))
-}
-
-/// The ratio of one leaf. Above degree 2 each would need a polynomial of its own, so it is a cut decimal.
-pub(crate) fn leaf_ratio(ratio: &Ratio, n: &Notation) -> String {
-    match ratio.finite() {
-        Some(value) if value.to_stored_string().contains("root") => cut_decimal(value, n),
-        _ => n.ratio(ratio),
+        ProofFormat::Html => html::proof_page(proof, depth),
     }
 }

@@ -5,24 +5,15 @@ use std::fmt::Write;
 use lowball_model::{InputError, Item, Model, Reply};
 use lowball_proof::{Case, Leaf, Position, Proof, Step};
 
-use super::{Unfit, leaf_ratio, within_limit};
+use super::limit::{Unfit, within_limit};
 use crate::notation::{Notation, Style};
+use crate::statement::leaf_ratio;
 
 /// A proof with more leaves than this is summarised unless a depth is asked for.
 const READABLE_LEAVES: u64 = 60;
 /// The lines that a summary aims for.
 const SUMMARY_LINES: usize = 40;
 const MAX_BYTES: usize = 8 << 20;
-
-/// The size of a proof in words, such as `at most 4 items, 6 leaves`.
-pub fn proof_size(proof: &Proof) -> String {
-    let items = if proof.depth() == 1 { "1 item".into() } else { format!("at most {} items", proof.depth()) };
-    match proof.leaves() {
-        1 => format!("{items}, 1 leaf"),
-        u64::MAX => format!("{items}, over 10^19 leaves"),
-        leaves => format!("{items}, {leaves} leaves"),
-    }
-}
 
 /// The case analysis, with loads, ALG, OPT and the ratio at each leaf. It stops after `depth` items; without a depth
 /// a proof too large to read is cut to its opening.

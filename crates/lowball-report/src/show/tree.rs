@@ -4,7 +4,7 @@ use lowball_exact::{Ratio, Real};
 use lowball_model::{Board, Item, Model, Reply};
 use lowball_proof::{Leaf, Position, Proof, Step};
 
-use super::Unfit;
+use super::limit::Unfit;
 use crate::notation::{Notation, Style, graded, runs};
 use crate::statement::cut_decimal;
 

@@ -3,7 +3,7 @@
 use lowball_exact::{Ratio, Real};
 use lowball_model::Model;
 
-use super::{Cell, Column, Kind, Table};
+use super::cells::{Cell, Column, Kind, Table};
 use crate::notation::{Notation, PLACES};
 use crate::results::{Audit, Cited, Found, Row, Section};
 use crate::statement::short_name;

@@ -1,12 +1,14 @@
 //! Results as tables. Decimals of lower bounds are rounded down, and those of upper bounds up.
 
 mod build;
+mod cells;
 mod records;
 mod write;
 
 use lowball_model::InputError;
 
 pub(crate) use self::build::{audit_table, section_name, section_table};
+use self::cells::Table;
 pub(crate) use self::write::html;
 use crate::Results;
 use crate::notation::{Notation, Style};
@@ -24,36 +26,6 @@ pub enum TableFormat {
     Markdown,
     /// One record for each row, with fixed columns.
     Csv,
-}
-
-/// A table whose texts are in the notation of its format.
-pub(crate) struct Table {
-    caption: String,
-    columns: Vec<Column>,
-    rows: Vec<Vec<Cell>>,
-    notes: Vec<String>,
-}
-
-struct Column {
-    heading: String,
-    kind: Kind,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    /// One line of text.
-    Short,
-    /// Text that wraps at about this many characters.
-    Prose(usize),
-    /// An exact value with its decimal beside it.
-    Bound,
-}
-
-#[derive(Clone, Default)]
-struct Cell {
-    text: String,
-    decimal: String,
-    bold: bool,
 }
 
 impl Results {

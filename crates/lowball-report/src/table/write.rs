@@ -1,6 +1,6 @@
 //! A table in each language.
 
-use super::{Cell, Kind, Table};
+use super::cells::{Cell, Column, Kind, Table};
 use crate::escape::xml;
 use crate::tex::fit_width;
 
@@ -56,7 +56,7 @@ pub fn html(table: &Table) -> String {
     let span = |kind| if kind == Kind::Bound { " colspan=\"2\"" } else { "" };
     let headings: String =
         table.columns.iter().map(|c| format!("<th scope=\"col\"{}>{}</th>", span(c.kind), xml(&c.heading))).collect();
-    let cell = |(cell, column): (&Cell, &super::Column)| {
+    let cell = |(cell, column): (&Cell, &Column)| {
         let [text, decimal] =
             [&cell.text, &cell.decimal].map(|text| if cell.bold { format!("<b>{}</b>", xml(text)) } else { xml(text) });
         match column.kind {
@@ -88,7 +88,7 @@ pub fn latex(table: &Table) -> String {
         Kind::Bound => r"c@{\ \ }l".into(),
         _ => "l".into(),
     };
-    let heading = |column: &super::Column| match column.kind {
+    let heading = |column: &Column| match column.kind {
         Kind::Bound => format!(r"\multicolumn{{2}}{{c}}{{{}}}", column.heading),
         _ => column.heading.clone(),
     };

@@ -11,7 +11,7 @@ use super::message::{GIVE_BACK, NEWS, Report, Status, TASK, read_task};
 use super::relay::MAX_UNHEARD;
 use crate::Stop;
 use crate::solver::Solver;
-use crate::wire::Decode;
+use crate::solver::wire::Decode;
 
 /// A member's end of its channels.
 struct Line<'a> {

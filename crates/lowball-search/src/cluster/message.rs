@@ -4,8 +4,8 @@ use std::io;
 use std::time::Duration;
 
 use crate::game::Threshold;
+use crate::solver::wire::{Decode, Encode, invalid};
 use crate::solver::{Solver, State};
-use crate::wire::{Decode, Encode, invalid};
 
 /// The first byte of a message to a member.
 pub(super) const TASK: u8 = 1;

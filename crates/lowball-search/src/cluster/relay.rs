@@ -7,7 +7,7 @@ use super::message::{NEWS, Report, Status};
 use super::{EXCHANGE_INTERVAL, PATIENCE, Team};
 use crate::Stop;
 use crate::solver::Solver;
-use crate::wire::Encode;
+use crate::solver::wire::Encode;
 
 /// The most bytes of news that wait for one member. It misses what comes beyond that.
 pub(super) const MAX_UNHEARD: u64 = 2 << 20;

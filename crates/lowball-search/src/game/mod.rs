@@ -1,5 +1,6 @@
 //! The model on a grid, in integers. The solver sees the rules only through this module.
 
+mod layout;
 mod payoff;
 mod position;
 mod recourse;
@@ -63,7 +64,7 @@ pub(crate) struct Game {
     promised_score: Option<Score>,
     /// For each total, the best offline score if items could be split and had no grades.
     best_scores: Vec<Score>,
-    layout: position::Layout,
+    layout: layout::Layout,
 }
 
 impl Game {
@@ -94,7 +95,7 @@ impl Game {
             classes: model.identical_machines(),
             earlier_twin: model.earlier_twins(),
             max_total: grid.max_total as Amount,
-            layout: position::Layout::new(model, &tracker, items.len()),
+            layout: layout::Layout::new(model, &tracker, items.len()),
             tracker,
             terms,
             items,
@@ -119,7 +120,7 @@ impl Game {
         game.items.retain(|kind| {
             u32::from(kind.size) % stride == 0 || u32::from(kind.size) == grid.max_size || leftover(kind.size.into())
         });
-        game.layout = position::Layout::new(&self.model, &self.tracker, game.items.len());
+        game.layout = layout::Layout::new(&self.model, &self.tracker, game.items.len());
         Ok(game)
     }
 

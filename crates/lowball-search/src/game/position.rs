@@ -1,12 +1,11 @@
 //! The online side of a state: all that matters of the past except the offline schedules.
 
-use lowball_model::{Model, Reply};
+use lowball_model::Reply;
 use smallvec::SmallVec;
 
 use super::{Amount, Game, ItemIndex, Score};
-use crate::Tracker;
 
-/// The loads with identical machines in descending order, the total, and then what the [`Layout`] lists.
+/// The loads with identical machines in descending order, the total, and then what the [`Layout`](super::layout::Layout) lists.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Position(pub(super) SmallVec<[u16; 12]>);
 
@@ -26,31 +25,6 @@ impl Position {
     /// The bytes that it holds on the heap.
     pub fn spilled_bytes(&self) -> usize {
         if self.0.len() > self.0.inline_size() { size_of_val(self.words()) + crate::meter::BLOCK_OVERHEAD } else { 0 }
-    }
-}
-
-/// Where the optional parts of a position stand.
-pub(super) struct Layout {
-    /// From here, the words of the promises' [`Tracker`].
-    promises: usize,
-    /// From here, each waiting item's index plus 1, ascending, with 0 for a free place.
-    pub waiting: usize,
-    /// From here, with rearrangement, how many items of each kind each machine has, largest kind first.
-    pub contents: usize,
-    length: usize,
-    /// The words that hold the promise state and the buffer, each with the number of values that it takes.
-    ranges: Vec<(usize, u64)>,
-}
-
-impl Layout {
-    pub fn new(model: &Model, tracker: &Tracker, kinds: usize) -> Self {
-        let promises = model.machines().len() + 1;
-        let values = tracker.start().map(|start| u64::from(start) + 1);
-        let ranges = (promises..).zip(values.chain(std::iter::repeat_n(kinds as u64 + 1, model.buffer()))).collect();
-        let waiting = promises + tracker.start().len();
-        let contents = waiting + model.buffer();
-        let length = contents + if model.rearrange() > 0 { kinds * model.machines().len() } else { 0 };
-        Self { promises, waiting, contents, length, ranges }
     }
 }
 

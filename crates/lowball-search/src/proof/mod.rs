@@ -12,8 +12,8 @@ use lowball_proof::{Certificate, CheckError, Proof};
 use self::extract::{Budget, extract, stored_strategy};
 use self::flatten::flattest_strategy;
 use self::shorten::short_certificate;
+use crate::fault::Fault;
 use crate::game::Threshold;
-use crate::run::Fault;
 use crate::solver::{Solver, Thinning, Win};
 use crate::{Limits, Stop};
 

@@ -7,9 +7,9 @@ use std::sync::atomic::Ordering;
 
 use parking_lot::Mutex;
 
+use super::wire::{Decode, Encode, Record};
 use super::{Solver, Thinning, Verdict};
 use crate::game::Position;
-use crate::wire::{Decode, Encode, Record};
 
 /// The records that have not been sent yet. Even the cheapest are worth it: leaving out those that took under four
 /// positions makes a team expand a quarter more, or worse.

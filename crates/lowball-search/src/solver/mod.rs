@@ -12,6 +12,7 @@ mod journal;
 mod lessons;
 mod relaxed;
 mod upkeep;
+pub(crate) mod wire;
 mod worker;
 
 use std::sync::OnceLock;

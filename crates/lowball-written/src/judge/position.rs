@@ -6,7 +6,7 @@ use lowball_exact::symbolic::Term;
 use lowball_exact::{Error, Real};
 use lowball_model::{Grade, Model, Reply};
 
-use crate::script::{BuiltIn, built_in};
+use crate::names::{BuiltIn, built_in};
 use crate::{Move, Play};
 
 /// An item, or a total of one grade.

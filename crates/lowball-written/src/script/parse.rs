@@ -7,8 +7,8 @@ use lowball_model::input::{Place, expression, split_list, unknown};
 use lowball_model::{Grade, InputError};
 
 use super::lines::{Line, outline};
-use super::{Action, Amount, Block, Label, Step, is_built_in};
-use crate::family::{check_new_name, require_known};
+use super::{Action, Amount, Block, Label, Step};
+use crate::names::{check_new_name, is_built_in, require_known};
 
 const MOVES: [&str; 6] = ["send", "batch", "sand", "stream", "let", "stop"];
 const HEADS: [&str; 7] = ["on", "otherwise", "until", "if", "elif", "else", "repeat"];

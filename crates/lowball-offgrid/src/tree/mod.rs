@@ -1,0 +1,15 @@
+//! One strategy with variable sizes: its shape, its conditions, their best solution, and the way back to a proof.
+
+mod climb;
+mod conditions;
+mod form;
+mod play;
+mod programme;
+mod shape;
+mod solve;
+
+pub use climb::{Summit, climb};
+pub use conditions::{Problem, Unknown};
+pub use form::ONE;
+pub use shape::{Move, Shape};
+pub(crate) use solve::{exact_points, recognised_point, rounded_points};

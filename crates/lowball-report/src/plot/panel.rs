@@ -1,0 +1,73 @@
+//! One panel of a plot, ready for any format to draw.
+
+use crate::results::{Row, Section};
+
+pub(super) type Point = (f64, f64);
+
+/// What a panel can show, from the bottom layer up. They differ in shape and shade, never in colour alone.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Layer {
+    Gap,
+    CitedUpper,
+    CitedLower,
+    Bracket,
+    Upper,
+    Lower,
+    Unchecked,
+    Contradiction,
+}
+
+impl Layer {
+    pub const ALL: [Self; 8] = [
+        Self::Gap,
+        Self::CitedUpper,
+        Self::CitedLower,
+        Self::Bracket,
+        Self::Upper,
+        Self::Lower,
+        Self::Unchecked,
+        Self::Contradiction,
+    ];
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Gap => "cited gap",
+            Self::CitedUpper => "cited upper bound",
+            Self::CitedLower => "cited lower bound",
+            Self::Bracket => "our bracket",
+            Self::Upper => "our upper bound",
+            Self::Lower => "our lower bound",
+            Self::Unchecked => "unchecked",
+            Self::Contradiction => "contradiction",
+        }
+    }
+
+    /// The layers that any of the panels has.
+    pub fn used(panels: &[Panel]) -> Vec<Self> {
+        let shapes = || panels.iter().flat_map(|panel| &panel.shapes);
+        Self::ALL.into_iter().filter(|layer| shapes().any(|(own, _)| own == layer)).collect()
+    }
+}
+
+pub(crate) struct Panel<'a> {
+    pub section: &'a Section,
+    pub symbol: &'a str,
+    pub x: (f64, f64),
+    pub y: (f64, f64),
+    /// A polygon, a line or a set of marks, as the layer has it.
+    pub(super) shapes: Vec<(Layer, Vec<Point>)>,
+    /// How many of our bounds are infinite, and so are not drawn.
+    pub infinite: usize,
+}
+
+impl Panel<'_> {
+    pub fn title(&self, n: &crate::notation::Notation) -> String {
+        let left_out =
+            if self.infinite > 0 { format!(" (infinite at {} of the points)", self.infinite) } else { String::new() };
+        let crossed = match self.section.rows.iter().filter_map(Row::contradiction).count() {
+            0 => String::new(),
+            count => format!(" (CONTRADICTION at {count} of the points)"),
+        };
+        crate::table::section_name(self.section, n) + &left_out + &crossed
+    }
+}

@@ -1,0 +1,99 @@
+//! Finished points on disk.
+//!
+//! A point is a certificate and a record. Both are renamed into place, the record last, and nothing is ever changed
+//! where it lies. So a store needs no lock, and whatever is missing, damaged or stale is simply computed again.
+
+use std::path::{Path, PathBuf};
+
+use lowball_exact::{Ratio, Real};
+use lowball_model::InputError;
+use lowball_proof::{Certificate, Document, write_atomically};
+use serde::{Deserialize, Serialize};
+
+use crate::{Formula, Solved, Task};
+
+const FORMAT: &str = "lowball-sweep-point";
+const VERSION: u64 = 1;
+const PROGRAM: &str = env!("CARGO_PKG_VERSION");
+const MAX_LABEL: usize = 60;
+
+/// A folder of points, which any number of sweeps may share at once.
+#[derive(Clone, Debug)]
+pub struct Store {
+    folder: PathBuf,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Record {
+    format: String,
+    version: u64,
+    lowball: String,
+    task: Task,
+    ratio: Ratio,
+    grid: Option<u32>,
+    max_total: Option<Real>,
+}
+
+impl Store {
+    /// Creates the folder if need be.
+    pub fn open(folder: &Path) -> Result<Self, InputError> {
+        std::fs::create_dir_all(folder).map_err(|error| {
+            InputError::new(format!("cannot keep the points in {}: {error}", folder.display()))
+                .with_help("name another folder with --dir")
+        })?;
+        Ok(Self { folder: folder.to_owned() })
+    }
+
+    /// The finished result of exactly this task and the path of its certificate, which is checked again.
+    pub fn load(&self, label: &str, task: &Task) -> Option<(Solved, PathBuf)> {
+        let document = Document::read(&self.path(label, task, "point")).ok()?;
+        document.expect_format(FORMAT, VERSION).ok()?;
+        let record = document.parse_json::<Record>().ok().filter(|r| r.lowball == PROGRAM && r.task == *task)?;
+        let path = self.path(label, task, "json");
+        let proof = Certificate::read(&path).ok()?.check().ok()?;
+        (*proof.model() == task.model && *proof.ratio() == record.ratio).then_some((
+            Solved { proof: Some(proof), grid: record.grid, max_total: record.max_total, stop: None },
+            path,
+        ))
+    }
+
+    /// Writes the certificate, if there is one, and returns its path. Only a result that was not cut short gets a
+    /// record; any other goes under a name of its own, so that it never replaces a finished one.
+    pub fn save(&self, label: &str, task: &Task, solved: &Solved) -> Result<Option<PathBuf>, InputError> {
+        let Some(proof) = &solved.proof else { return Ok(None) };
+        let path = self.path(label, task, if solved.stop.is_some() { "partial.json" } else { "json" });
+        let _writing = lowball_model::ExitGuard::hold();
+        proof.certificate().write(&path)?;
+        if solved.stop.is_none() {
+            let record = Record {
+                format: FORMAT.into(),
+                version: VERSION,
+                lowball: PROGRAM.into(),
+                task: task.clone(),
+                ratio: proof.ratio().clone(),
+                grid: solved.grid,
+                max_total: solved.max_total.clone(),
+            };
+            write_atomically(&self.path(label, task, "point"), |out| Ok(serde_json::to_writer(out, &record)?))?;
+        }
+        Ok(Some(path))
+    }
+
+    /// Writes the formula's adversary, under a name that follows from its text, and returns the path.
+    pub fn save_formula(&self, formula: &Formula) -> Result<PathBuf, InputError> {
+        let path = self.folder.join(format!("formula-{}.toml", hash(&formula.adversary)));
+        write_atomically(&path, |out| out.write_all(formula.adversary.as_bytes())).map(|()| path)
+    }
+
+    pub(super) fn path(&self, label: &str, key: &impl Serialize, extension: &str) -> PathBuf {
+        let safe = |c: char| if c.is_ascii_alphanumeric() || "=,-".contains(c) { c } else { '_' };
+        let label: String = label.chars().map(safe).take(MAX_LABEL).collect();
+        self.folder.join(format!("{label}-{}.{extension}", hash(&serde_json::json!([PROGRAM, key]).to_string())))
+    }
+}
+
+/// FNV-1a, because the standard hasher may change with the compiler.
+fn hash(text: &str) -> String {
+    let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    format!("{:016x}", text.bytes().fold(0xcbf2_9ce4_8422_2325, step))
+}
