@@ -14,17 +14,12 @@
 //! ```
 
 mod attack;
-mod certificate;
 mod play;
-mod player;
 mod program;
-mod rules;
 
 pub use attack::{Outcome, attack, default_grid};
-pub use certificate::{Refusal, StoredAlgorithm};
-pub use play::{Play, Step};
-pub use player::{Decision, Player, Turn};
+pub use lowball_check::Refusal;
+pub use lowball_check::algorithm::*;
+pub use lowball_check::attack::Step;
+pub use play::Play;
 pub use program::Program;
-pub use rules::{
-    Algorithm, Choice, Known, Rule, RulePlayer, Rules, Variable, known_quantities, quantities, substitute,
-};

@@ -1,8 +1,8 @@
 //! Rule files and attack certificates: what they mean, and what is refused.
 
 use lowball_algorithm::{Algorithm, Play, Refusal};
+use lowball_check::file::Document;
 use lowball_model::{InputError, ModelSpec, Reply};
-use lowball_proof::Document;
 use serde_json::Value;
 
 const RULES: &str = include_str!("fixtures/rules-v1.toml");

@@ -1,17 +1,17 @@
 //! Upper bounds of either kind, and the best that lowball can find for a model.
 
-use std::fmt;
 use std::path::Path;
 
 use lowball_algorithm::{Algorithm, Refusal};
+use lowball_check::file::{Document, write_atomically};
 use lowball_exact::{Expr, Ratio};
 use lowball_model::input::{expression, printable, shell_word};
 use lowball_model::{InputError, Model, ModelSpec};
-use lowball_proof::{Document, write_atomically};
-use lowball_search::{Limits, Stop};
+use lowball_search::Limits;
 
-use crate::rules::{fixed, improve_on, weights};
-use crate::{Statement, Table, Theorem, synthesise};
+use crate::invariant::improve_on;
+use crate::invariant::simplex::weights;
+use crate::{NoBound, Statement, Table, Theorem, synthesise};
 
 /// An upper bound whose certificate has passed its checker.
 #[derive(Clone, Debug)]
@@ -22,28 +22,6 @@ pub enum UpperBound {
     /// An algorithm that lowball has found.
     Table(Box<Table>),
 }
-
-/// Why there is no upper bound.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum NoBound {
-    /// The method does not cover the model.
-    Unsupported(InputError),
-    /// A limit ended the search.
-    Stopped(Stop),
-}
-
-impl fmt::Display for NoBound {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Unsupported(error) => error.fmt(f),
-            Self::Stopped(Stop::Memory) => f.write_str("the table for this grid is past the memory limit"),
-            Self::Stopped(stop) => write!(f, "{stop} came before any upper bound was proved"),
-        }
-    }
-}
-
-impl std::error::Error for NoBound {}
 
 impl UpperBound {
     /// The `format`s of the certificates.
@@ -108,7 +86,7 @@ impl UpperBound {
     pub fn size_limits(&self) -> (String, String) {
         let spec = self.spec();
         let text = |text: &str| match (self, expression(text)) {
-            (Self::Rules(theorem), Ok(size)) => fixed(theorem.statement(), &size).to_string(),
+            (Self::Rules(theorem), Ok(size)) => theorem.statement().fixed(&size).to_string(),
             _ => text.to_owned(),
         };
         let most = spec.get("largest").or(spec.get("max-size"));

@@ -15,9 +15,11 @@
 //! ```
 
 mod bound;
-mod rules;
+mod invariant;
 mod table;
 
-pub use bound::{NoBound, UpperBound};
-pub use rules::{Counterexample, Statement, Theorem, Verdict, prove};
-pub use table::{Table, synthesise};
+pub use bound::UpperBound;
+pub use invariant::{Counterexample, Verdict, prove};
+pub use lowball_check::invariant::{Statement, Theorem};
+pub use lowball_check::table::Table;
+pub use table::{NoBound, synthesise};

@@ -1,7 +1,7 @@
 //! Stored certificates are accepted, and each way of corrupting one is caught by its rule.
 
 use lowball_algorithm::Refusal;
-use lowball_proof::Document;
+use lowball_check::file::Document;
 use lowball_search::Limits;
 use lowball_upper::UpperBound;
 use serde_json::{Value, json};

@@ -4,6 +4,7 @@
 
 pub use lowball_algorithm as algorithm;
 pub use lowball_audit as audit;
+pub use lowball_check as check;
 pub use lowball_exact as exact;
 pub use lowball_model as model;
 pub use lowball_offline as offline;

@@ -13,6 +13,7 @@ mod search;
 
 use std::time::Duration;
 
+use lowball_check::attack::Replay;
 use lowball_exact::Real;
 use lowball_model::{InputError, Model};
 use lowball_offline::optimum_within;
@@ -76,12 +77,13 @@ pub fn attack(model: &Model, player: &mut dyn Player, grid: &Grid, limits: &Limi
     {
         play = play.with_offline(best.assignment)?;
     }
-    Ok(Outcome { worst: Some(play), stop, positions })
+    Ok(Outcome { worst: Some(play.into()), stop, positions })
 }
 
 /// Plays the input afresh, which also shows up an algorithm with hidden state.
-fn replay(model: &Model, player: &mut dyn Player, found: &Found) -> Result<Play, InputError> {
-    let play = Play::against(model, player, &found.items, found.offline.clone())?;
+fn replay(model: &Model, player: &mut dyn Player, found: &Found) -> Result<Replay, InputError> {
+    let play = Replay::new(model, player, &found.items, found.offline.clone(), &Limits::default())
+        .expect("no limit was set")?;
     if play.ratio != model.ratio_of_score_ratio(&found.score_ratio)? {
         return Err(InputError::new("the algorithm gave different answers to the same request")
             .with_help("an answer may depend only on its request; keep anything else in `state`"));

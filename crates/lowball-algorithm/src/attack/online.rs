@@ -1,5 +1,6 @@
 //! The states that the algorithm and the promises can be in, as a graph that grows when it is asked.
 
+use lowball_check::attack::{legal_decision, on_input};
 use lowball_exact::Real;
 use lowball_model::{InputError, Item, Model, Reply};
 use lowball_search::{Grid, Limits};
@@ -8,7 +9,6 @@ use smallvec::SmallVec;
 
 use super::promises::{Progress, Promises};
 use super::search::Halt;
-use crate::play::{legal_decision, on_input};
 use crate::{Decision, Player, Turn};
 
 pub(super) type NodeId = u32;
@@ -169,7 +169,7 @@ impl<'a> Online<'a> {
         }
         let (loads, waiting) = self.unpack(view);
         let state = &self.memories[view.memory as usize];
-        let turn = Turn { item: &self.items[item as usize].item, loads: &loads, waiting: &waiting, state };
+        let turn = Turn::new(&self.items[item as usize].item, &loads, &waiting, state);
         let decision = legal_decision(self.model, self.player, turn)?;
         let memory = *self.memory_ids.entry(decision.state).or_insert_with_key(|state| {
             self.memories.push(state.clone());

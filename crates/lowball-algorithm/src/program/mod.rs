@@ -115,7 +115,7 @@ fn parse_answer(line: &[u8]) -> Result<(Reply, Option<Value>), String> {
         return Err(format!("is longer than the limit of {MAX_LINE_BYTES} bytes"));
     }
     let Ok(Value::Object(mut answer)) = serde_json::from_slice(line) else { return Err("is not a JSON object".into()) };
-    if let Some(key) = lowball_proof::repeated_key(&String::from_utf8_lossy(line)) {
+    if let Some(key) = lowball_check::file::repeated_key(&String::from_utf8_lossy(line)) {
         return Err(format!("has the key {key} twice"));
     }
     let mut index = |key: &str| match answer.remove(key) {

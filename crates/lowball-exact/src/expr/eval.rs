@@ -3,9 +3,8 @@
 use dashu::rational::RBig;
 
 use super::{Bindings, Expr, Function, Operator, ROOT_VARIABLE};
-use crate::Ring;
 use crate::polynomial::Poly;
-use crate::{Error, Real};
+use crate::{Error, Real, Ring};
 
 const MAX_EXPONENT: u32 = 1000;
 const MAX_ROOT_DEGREE: usize = 48;

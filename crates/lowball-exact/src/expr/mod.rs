@@ -8,9 +8,9 @@ mod rewrite;
 
 use std::collections::BTreeMap;
 
-pub use lexer::canonical_name;
-
 use crate::Real;
+
+pub use lexer::canonical_name;
 
 /// The values of names. Keys are in the form that [`canonical_name`] gives.
 pub type Bindings = BTreeMap<String, Real>;

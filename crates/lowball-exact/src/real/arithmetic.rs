@@ -9,10 +9,9 @@ use dashu::base::BitTest;
 use dashu::rational::RBig;
 
 use super::{Real, Repr};
-use crate::Error;
-use crate::Ring;
 use crate::field::{Field, Join};
 use crate::polynomial::Poly;
+use crate::{Error, Ring};
 
 /// The highest degree of a number field that input may ask for.
 pub(super) const MAX_DEGREE: usize = 16;

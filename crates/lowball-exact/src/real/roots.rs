@@ -8,12 +8,11 @@ use dashu::rational::RBig;
 
 use super::arithmetic::{MAX_DEGREE, MAX_FACTORED_DEGREE, bits_of, degree_limit};
 use super::{Real, Repr};
-use crate::Error;
-use crate::Ring;
 use crate::factor::irreducible_factors;
 use crate::field::Field;
 use crate::polynomial::Poly;
 use crate::power_basis::PowerBasis;
+use crate::{Error, Ring};
 
 /// Bounds degree² × bits of a polynomial whose roots are wanted, which the cost of isolating them follows.
 const MAX_ROOT_WORK: usize = 1 << 17;

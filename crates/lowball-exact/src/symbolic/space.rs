@@ -87,6 +87,9 @@ pub trait Space {
     }
 }
 
+/// Makes the cases of one form from two forms on a cell.
+type Join<'a, S> = dyn Fn(<S as Space>::Cell, &Form, Form) -> Cases<S, Form> + 'a;
+
 fn atom_pieces<S: Space + ?Sized>(space: &S, cell: S::Cell, atom: &Atom) -> Cases<S, Form> {
     let of_constant = |cell, term, apply: &dyn Fn(Real) -> Result<Real, Error>| {
         space.refine(space.pieces(cell, term)?, |cell, form| {
@@ -94,7 +97,7 @@ fn atom_pieces<S: Space + ?Sized>(space: &S, cell: S::Cell, atom: &Atom) -> Case
             Ok(vec![(cell, Form::constant(space.admit(value)?))])
         })
     };
-    let combine = |cases, other: &Term, join: &dyn Fn(S::Cell, &Form, Form) -> Cases<S, Form>| {
+    let combine = |cases, other: &Term, join: &Join<S>| {
         space.refine(cases, |cell, a: Form| space.refine(space.pieces(cell, other)?, |cell, b| join(cell, &a, b)))
     };
     match atom {

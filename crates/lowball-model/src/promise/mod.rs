@@ -128,6 +128,12 @@ impl Model {
         self.demands.judge_stop(&items, &[], &Real::ONE, forbid)
     }
 
+    /// Whether the adversary may send these items in this order, and then stop.
+    pub fn check_input(&self, items: &[Item]) -> Result<(), BrokenPromise> {
+        items.iter().enumerate().try_for_each(|(index, item)| self.check_item(item, items[..index].last()))?;
+        self.check_stop(items)
+    }
+
     /// Whether an offline schedule with this [`Model::score`] shows that the promise on the optimum is kept.
     pub fn check_optimum(&self, offline_score: &Real) -> Result<(), BrokenPromise> {
         let Some(optimum) = &self.promises().optimum else { return Ok(()) };

@@ -1,0 +1,233 @@
+//! A proved statement, and the file that holds its invariant.
+
+use std::collections::BTreeMap;
+
+use lowball_exact::{Bindings, Constraint, Expr, Real};
+use lowball_model::input::expression;
+use lowball_model::{InputError, Limits, ModelSpec};
+use serde::{Deserialize, Serialize};
+
+use super::Statement;
+use super::cases::Names;
+use super::check::{Region, check};
+use super::farkas::Proposer;
+use super::moves::Mode;
+use super::obstacle::Obstacle;
+use super::system::System;
+use crate::Refusal;
+use crate::algorithm::{Algorithm, StoredAlgorithm};
+use crate::file::Document;
+
+const VERSION: u64 = 2;
+const MAX_REGIONS: usize = 10_000;
+const MAX_CONSTRAINTS: usize = 1000;
+
+/// A statement with an invariant that has passed the checker.
+#[derive(Clone, Debug)]
+pub struct Theorem {
+    statement: Statement,
+    claim: Expr,
+    file: File,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    format: String,
+    version: serde_json::Value,
+    /// Each key with the text that its flag takes.
+    model: BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    range: Option<String>,
+    ratio: String,
+    algorithm: StoredAlgorithm,
+    regions: Vec<StoredRegion>,
+    /// Since version 2: the constraints that the refutations use, and for each refutation the weights of some rows.
+    #[serde(default)]
+    rows: Vec<String>,
+    #[serde(default)]
+    refutations: Vec<BTreeMap<usize, Real>>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredRegion {
+    state: Bindings,
+    awaits_largest: bool,
+    holds: Vec<String>,
+    next: Vec<usize>,
+}
+
+fn discrete_names(system: &System) -> impl Iterator<Item = &String> {
+    system.rules.state.iter().zip(&system.is_discrete).filter(|(_, discrete)| **discrete).map(|((name, _), _)| name)
+}
+
+/// `l1 + 2*beta <= 4/3`: the terms on the side where they are positive.
+fn constraint_text(system: &System, Constraint { form, strict }: &Constraint) -> String {
+    let term = |index: usize| {
+        let factor = form.entry(index).abs();
+        let number = if factor.is_rational() { factor.to_string() } else { format!("({})", factor.to_stored_string()) };
+        match &system.spellings[index] {
+            _ if index == 0 => number,
+            name if factor == Real::ONE => name.clone(),
+            name => format!("{number}*{name}"),
+        }
+    };
+    let side = |belongs: fn(&Real) -> bool| {
+        let terms: Vec<String> = form.support().chain([0]).filter(|&i| belongs(form.entry(i))).map(term).collect();
+        if terms.is_empty() { "0".to_owned() } else { terms.join(" + ") }
+    };
+    format!("{} {} {}", side(Real::is_negative), if *strict { "<" } else { "<=" }, side(Real::is_positive))
+}
+
+/// The same constraint with 1 or −1 for its last variable, as people write it.
+fn tidied(Constraint { form, strict }: &Constraint) -> Constraint {
+    let scale = form.support().last().map_or(Real::ONE, |index| form.entry(index).abs());
+    Constraint { form: form.scaled(&(Real::ONE / scale)), strict: *strict }
+}
+
+impl File {
+    fn add_refutations(&self, system: &System, names: &Names, limits: &Limits) -> Result<(), Obstacle> {
+        let flaw = |message: String| Obstacle::Flaw { rule: "refutation", message, at: Bindings::new() };
+        let row = |text: &String| {
+            let constraints = <[_; 1]>::try_from(names.conjunction(&expression(text)?)?);
+            constraints.map(|[row]| row).map_err(|_| flaw(format!("the row `{text}` is not one inequality")))
+        };
+        let rows = self.rows.iter().map(row).collect::<Result<Vec<_>, _>>()?;
+        let rows: Vec<&Constraint> = rows.iter().collect();
+        for (index, weights) in self.refutations.iter().enumerate() {
+            limits.check()?;
+            if !system.space.add(&rows, &weights.clone().into_iter().collect()) {
+                return Err(flaw(format!("refutation {index} does not add up to a contradiction")));
+            }
+        }
+        Ok(())
+    }
+
+    fn text(&self) -> String {
+        serde_json::to_string_pretty(self).expect("every key is a string") + "\n"
+    }
+}
+
+impl Theorem {
+    /// The `format` of the certificate.
+    pub const FORMAT: &str = "lowball-invariant";
+
+    /// Writes the certificate and checks its text, so that the theorem is what a reader of the file will be told.
+    #[doc(hidden)]
+    pub fn new(
+        statement: &Statement,
+        system: &System,
+        regions: Vec<Region>,
+        limits: &Limits,
+    ) -> Result<Self, Obstacle> {
+        let stated = statement.claim.as_ref().ok_or_else(|| InputError::new("there is no claim"))?;
+        let stored = |Region { mode, constraints, next }| StoredRegion {
+            state: discrete_names(system).cloned().zip(mode.state).collect(),
+            awaits_largest: mode.awaits_largest,
+            holds: constraints.iter().map(|constraint| constraint_text(system, &tidied(constraint))).collect(),
+            next,
+        };
+        let file = File {
+            format: Self::FORMAT.to_owned(),
+            version: VERSION.into(),
+            model: statement.spec.problem().into_iter().map(|(key, text)| (key.to_owned(), text)).collect(),
+            range: statement.range.as_ref().map(Expr::to_string),
+            ratio: stated.to_string(),
+            algorithm: StoredAlgorithm::with_rules(&statement.algorithm, statement.spec.bindings()),
+            regions: regions.into_iter().map(stored).collect(),
+            rows: Vec::new(),
+            refutations: Vec::new(),
+        };
+        let check = |file: &File, proposer| {
+            Self::read_and_check(&Document::from_text("the invariant", file.text())?, proposer, limits)
+        };
+        check(&check(&file, system.space.proposer)?.file, None)
+    }
+
+    /// What is proved.
+    pub fn statement(&self) -> &Statement {
+        &self.statement
+    }
+
+    /// The ratio, in terms of the open parameters. It is a number if it does not depend on them.
+    pub fn ratio(&self) -> &Expr {
+        &self.claim
+    }
+
+    /// The number of convex sets in the invariant.
+    pub fn regions(&self) -> usize {
+        self.file.regions.len()
+    }
+
+    /// The model's keys, each with the text that its flag takes.
+    pub fn model_keys(&self) -> &BTreeMap<String, String> {
+        &self.file.model
+    }
+
+    /// The certificate.
+    pub fn to_json(&self) -> String {
+        self.file.text()
+    }
+
+    /// Checks a certificate by its own refutations, and by those of the proposer, which version 1 needs.
+    pub fn check(document: &Document, proposer: Option<Proposer>, limits: &Limits) -> Result<Self, Refusal> {
+        Self::read_and_check(document, proposer, limits).map_err(|obstacle| match obstacle {
+            Obstacle::Stopped(stop) => stop.into(),
+            Obstacle::Input(error) => error.into(),
+            Obstacle::Undecided(message) => Refusal::Rejected { rule: "linear", message },
+            Obstacle::Flaw { rule, message, .. } => Refusal::Rejected { rule, message },
+        })
+    }
+
+    /// The only way to a theorem.
+    fn read_and_check(document: &Document, proposer: Option<Proposer>, limits: &Limits) -> Result<Self, Obstacle> {
+        document.expect_format(Self::FORMAT, VERSION)?;
+        let mut file: File = document.parse_json()?;
+        let File { model, range, ratio, algorithm, regions, .. } = &file;
+        if regions.len() > MAX_REGIONS || regions.iter().any(|region| region.holds.len() > MAX_CONSTRAINTS) {
+            return Err(InputError::new(format!(
+                "the limit is {MAX_REGIONS} regions of {MAX_CONSTRAINTS} constraints"
+            ))
+            .into());
+        }
+        let mut spec = ModelSpec::default();
+        model.iter().try_for_each(|(key, text)| spec.set(key, text))?;
+        algorithm.parameters.iter().for_each(|(name, value)| spec.bind(name, value.clone()));
+        let rules =
+            algorithm.rules.as_ref().ok_or_else(|| InputError::new("the certificate does not hold the rules"))?;
+        let stated = expression(ratio)?;
+        let mut statement = Statement::new(spec, Algorithm::parse(&algorithm.name, rules)?).claiming(stated.clone());
+        statement.range = range.as_deref().map(expression).transpose()?;
+        let system = System::new(&statement, proposer)?;
+        let names = Names::of(&system.spellings[1..]);
+        let region = |(index, stored): (usize, &StoredRegion)| {
+            let value = |name: &String| {
+                stored
+                    .state
+                    .get(name)
+                    .cloned()
+                    .ok_or_else(|| InputError::new(format!("region {index} gives `{name}` no value")))
+            };
+            let state = discrete_names(&system).map(value).collect::<Result<_, _>>()?;
+            let constraints = stored.holds.iter().map(|text| names.conjunction(&expression(text)?));
+            let constraints = constraints.collect::<Result<Vec<_>, Obstacle>>()?.concat();
+            Ok(Region {
+                mode: Mode { state, awaits_largest: stored.awaits_largest },
+                constraints,
+                next: stored.next.clone(),
+            })
+        };
+        let regions = regions.iter().enumerate().map(region).collect::<Result<Vec<_>, Obstacle>>()?;
+        let claim = statement.fixed(&stated);
+        file.add_refutations(&system, &names, limits)?;
+        check(&system, &regions, &claim, limits)?;
+        if proposer.is_some() {
+            let (rows, refutations) = system.space.contents();
+            file.version = VERSION.into();
+            file.rows = rows.iter().map(|row| constraint_text(&system, row)).collect();
+            file.refutations = refutations.iter().map(|weights| weights.terms().iter().cloned().collect()).collect();
+        }
+        Ok(Self { statement, claim, file })
+    }
+}

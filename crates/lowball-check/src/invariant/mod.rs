@@ -1,0 +1,26 @@
+//! Upper bounds for rule files. `docs/upper-soundness.md` has the argument.
+//!
+//! The hidden modules state the plays as linear systems. They are public so that a prover can search the very game
+//! that the checker judges.
+
+mod cases;
+mod certificate;
+#[doc(hidden)]
+pub mod check;
+mod claim;
+mod columns;
+mod curves;
+#[doc(hidden)]
+pub mod farkas;
+#[doc(hidden)]
+pub mod interval;
+#[doc(hidden)]
+pub mod moves;
+#[doc(hidden)]
+pub mod obstacle;
+mod statement;
+#[doc(hidden)]
+pub mod system;
+
+pub use certificate::Theorem;
+pub use statement::Statement;

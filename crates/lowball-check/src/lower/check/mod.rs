@@ -1,0 +1,236 @@
+//! The checker. It plays every reply against the strategy, in exact arithmetic, and knows nothing of any search.
+//!
+//! A node that sends an item is explored once. Every later arrival must be in the same state, so what was shown the
+//! first time holds again. That makes the work linear in the size of the certificate.
+
+mod ledger;
+mod state;
+mod stop;
+mod verdict;
+
+use lowball_exact::Ratio;
+use lowball_model::{Board, BrokenPromise, InputError, Limits, Reply, Stop};
+
+use self::ledger::Ledger;
+use self::state::{Rules, State};
+use self::stop::Stops;
+pub use self::verdict::{CheckError, Proof, Rejection};
+use crate::lower::{Certificate, ItemId, Node, NodeId};
+
+/// A [`CheckError`] before the play that leads to it is added.
+enum Fault {
+    Rule(&'static str, String),
+    Input(InputError),
+    Stopped(Stop),
+}
+
+impl Fault {
+    fn rule(name: &'static str, message: String) -> Self {
+        Self::Rule(name, message)
+    }
+}
+
+impl From<BrokenPromise> for Fault {
+    fn from(broken: BrokenPromise) -> Self {
+        Self::Rule(broken.rule, broken.message)
+    }
+}
+
+impl From<InputError> for Fault {
+    fn from(error: InputError) -> Self {
+        Self::Input(error)
+    }
+}
+
+impl From<Stop> for Fault {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+/// A reply still to follow: the node and the state that it leads to, if the certificate has a case for it.
+type Branch = (Reply, Option<NodeId>, State);
+
+/// An item of the current play.
+struct Frame {
+    node: NodeId,
+    item: ItemId,
+    reply: Reply,
+    open: Vec<Branch>,
+    leaves: u64,
+}
+
+struct Checker<'a> {
+    certificate: &'a Certificate,
+    rules: Rules<'a>,
+    /// The checker's index of each of the certificate's items.
+    item_ids: Vec<ItemId>,
+    claim: Ratio,
+    limits: &'a Limits,
+    stops: Stops,
+    /// For each explored node that sends an item, its state and its number of leaves.
+    explored: Vec<Option<Box<(State, u64)>>>,
+    play: Vec<Frame>,
+}
+
+enum NoProof {
+    Refused(CheckError),
+    Stopped(Stop),
+}
+
+impl From<InputError> for NoProof {
+    fn from(error: InputError) -> Self {
+        Self::Refused(error.into())
+    }
+}
+
+impl Certificate {
+    /// Verifies every reply, every promise, every offline witness and the claimed ratio.
+    pub fn check(self) -> Result<Proof, CheckError> {
+        self.check_within(&Limits::default()).expect("no limit was set")
+    }
+
+    /// Like [`Certificate::check`], unless a limit comes before the verdict.
+    pub fn check_within(self, limits: &Limits) -> Result<Result<Proof, CheckError>, Stop> {
+        match self.judge(limits) {
+            Ok(proof) => Ok(Ok(proof)),
+            Err(NoProof::Refused(error)) => Ok(Err(error)),
+            Err(NoProof::Stopped(stop)) => Err(stop),
+        }
+    }
+
+    fn judge(mut self, limits: &Limits) -> Result<Proof, NoProof> {
+        let depth = self.validate()?;
+        self.model.unify(self.items.iter_mut().map(|item| &mut item.size))?;
+        let mut checker = Checker::new(&self, limits);
+        let leaves = checker.run().map_err(|fault| checker.explain(fault))?;
+        let weakest = checker.stops.weakest.take().expect("a finite strategy that passed has a stop");
+        let ratio =
+            if weakest == checker.claim { self.ratio.clone() } else { self.model.ratio_of_score_ratio(&weakest)? };
+        Ok(Proof { certificate: self, ratio, depth, leaves })
+    }
+}
+
+impl<'a> Checker<'a> {
+    fn new(certificate: &'a Certificate, limits: &'a Limits) -> Self {
+        let ledger = Ledger::new(&certificate.items);
+        let index = |item| ledger.items.partition_point(|known| known < item) as ItemId;
+        let claim = match &certificate.ratio {
+            Ratio::Finite(claim) if claim.is_positive() => claim.pow(certificate.model.objective().exponent()).into(),
+            other => other.clone(),
+        };
+        Self {
+            certificate,
+            item_ids: certificate.items.iter().map(index).collect(),
+            rules: Rules::new(&certificate.model, ledger),
+            claim,
+            limits,
+            stops: Stops::default(),
+            explored: vec![None; certificate.nodes.len()],
+            play: Vec::new(),
+        }
+    }
+
+    /// Walks the strategy depth first, and returns its number of leaves.
+    fn run(&mut self) -> Result<u64, Fault> {
+        let mut leaves = self.arrive(self.certificate.root, self.rules.start())?;
+        while let Some(frame) = self.play.last_mut() {
+            self.limits.check()?;
+            frame.leaves = frame.leaves.saturating_add(leaves);
+            if let Some((reply, next, state)) = frame.open.pop() {
+                frame.reply = reply;
+                let next =
+                    next.ok_or_else(|| Fault::rule("missing-reply", "the strategy has no case for this reply".into()))?;
+                leaves = self.arrive(next, state)?;
+            } else {
+                leaves = frame.leaves;
+                self.explored[frame.node as usize].iter_mut().for_each(|explored| explored.1 = leaves);
+                self.play.pop();
+            }
+        }
+        Ok(leaves)
+    }
+
+    /// Judges a node in a state. Returns its number of leaves, or 0 if it has opened a frame that will count them.
+    fn arrive(&mut self, node: NodeId, state: State) -> Result<u64, Fault> {
+        let (item, replies, otherwise) = match &self.certificate.nodes[node as usize] {
+            Node::Send { item, replies, otherwise } => (self.item_ids[*item as usize], replies, *otherwise),
+            Node::Stop { offline } => {
+                let renumber = |items: &Vec<ItemId>| items.iter().map(|item| self.item_ids[*item as usize]).collect();
+                self.stops.judge(
+                    &mut self.rules,
+                    &state,
+                    node,
+                    || offline.iter().map(renumber).collect(),
+                    &self.claim,
+                    self.limits,
+                )?;
+                return Ok(1);
+            }
+        };
+        match self.explored[node as usize].as_deref() {
+            Some((known, leaves)) if *known == state => return Ok(*leaves),
+            Some(_) => {
+                return Err(Fault::rule(
+                    "shared-node",
+                    format!("node {node} was reached before with other loads or items"),
+                ));
+            }
+            None => {}
+        }
+        // With decreasing sizes the last item is the smallest, so equal states agree on it.
+        let ledger = &self.rules.ledger;
+        self.rules.model.check_item(ledger.item(item), self.play.last().map(|frame| ledger.item(frame.item)))?;
+        let mut open = self.branches(&state, item, replies, otherwise)?;
+        open.reverse();
+        self.explored[node as usize] = Some(Box::new((state, 0)));
+        self.play.push(Frame { node, item, reply: Reply::Wait, open, leaves: 0 });
+        Ok(0)
+    }
+
+    /// The listed replies, and then one for each further state that the algorithm can reach.
+    fn branches(
+        &mut self,
+        state: &State,
+        item: ItemId,
+        replies: &[(Reply, NodeId)],
+        otherwise: Option<NodeId>,
+    ) -> Result<Vec<Branch>, Fault> {
+        let legal = self.rules.successors(state, item);
+        let mut branches: Vec<Branch> = Vec::with_capacity(legal.len());
+        for (reply, next) in replies {
+            let successor = legal.iter().find(|(legal, _)| legal == reply);
+            let (_, successor) =
+                successor.filter(|_| branches.iter().all(|(listed, ..)| listed != reply)).ok_or_else(|| {
+                    let message =
+                        format!("a reply to {} is listed twice or breaks the rules", self.rules.ledger.item(item));
+                    Fault::rule("illegal-reply", message)
+                })?;
+            branches.push((*reply, Some(*next), successor.clone()));
+        }
+        for (reply, successor) in legal {
+            if branches.iter().all(|(.., covered)| *covered != successor) {
+                branches.push((reply, otherwise, successor));
+            }
+        }
+        Ok(branches)
+    }
+
+    fn explain(&self, fault: Fault) -> NoProof {
+        let (rule, message) = match fault {
+            Fault::Rule(rule, message) => (rule, message),
+            Fault::Input(error) => return error.into(),
+            Fault::Stopped(stop) => return NoProof::Stopped(stop),
+        };
+        let model = self.rules.model;
+        let mut board = Board::new(model);
+        let mut play = Vec::new();
+        for frame in &self.play {
+            let item = self.rules.ledger.item(frame.item);
+            let reply = frame.reply.map_machine(|position| board.canonical_order(model)[position]);
+            board = board.after(item, reply);
+            play.push((item.clone(), reply));
+        }
+        NoProof::Refused(CheckError::Rejected(Rejection { rule, message, play }))
+    }
+}

@@ -1,0 +1,99 @@
+//! Judges the ends of plays: the promises, the offline witness and the ratio.
+
+use lowball_exact::{Ratio, Real};
+use lowball_model::{Item, Limits};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Fault;
+use super::ledger::{BagId, NOTHING, NumberId};
+use super::state::{Rules, Schedule, State};
+use crate::lower::{ItemId, NodeId};
+
+#[derive(Default)]
+pub(super) struct Stops {
+    /// For each stop met so far, the items that it schedules and its score.
+    witnesses: FxHashMap<NodeId, (BagId, NumberId)>,
+    offline_scores: FxHashMap<Vec<NumberId>, NumberId>,
+    online_scores: FxHashMap<Schedule, NumberId>,
+    judged: FxHashSet<(NumberId, NumberId)>,
+    /// The least ratio of scores so far.
+    pub weakest: Option<Ratio>,
+}
+
+impl Stops {
+    /// `offline` is read only when the node is first met. `claim` is a ratio of scores.
+    pub fn judge(
+        &mut self,
+        rules: &mut Rules,
+        state: &State,
+        node: NodeId,
+        offline: impl FnOnce() -> Vec<Vec<ItemId>>,
+        claim: &Ratio,
+        limits: &Limits,
+    ) -> Result<(), Fault> {
+        let (items, offline_score) = match self.witnesses.get(&node) {
+            Some(known) => *known,
+            None => (state.sent, self.witness_score(rules, state.sent, &offline())?),
+        };
+        if items != state.sent {
+            return Err(wrong_items());
+        }
+        self.witnesses.insert(node, (items, offline_score));
+        let online_score = self.online_score(rules, &state.schedule, limits)?;
+        if self.judged.insert((online_score, offline_score)) {
+            let numbers = &rules.ledger.numbers;
+            let ratio = rules.model.score_ratio(numbers.get(online_score), numbers.get(offline_score));
+            if ratio < *claim {
+                let ratio = rules.model.ratio_of_score_ratio(&ratio)?;
+                return Err(Fault::rule("ratio", format!("this play ends with the ratio {ratio}, below the claim")));
+            }
+            self.weakest = self.weakest.take().into_iter().chain([ratio]).min();
+        }
+        Ok(())
+    }
+
+    fn witness_score(&mut self, rules: &mut Rules, sent: BagId, offline: &[Vec<ItemId>]) -> Result<NumberId, Fault> {
+        let Rules { model, ledger, .. } = rules;
+        model.check_stop(&ledger.contents(sent))?;
+        if offline.len() != model.machines().len() {
+            let message =
+                format!("the offline schedule has {} machines, not {}", offline.len(), model.machines().len());
+            return Err(Fault::rule("witness-machines", message));
+        }
+        let mut scheduled = offline.concat();
+        scheduled.sort_unstable();
+        if !scheduled.into_iter().rev().eq(ledger.members(sent)) {
+            return Err(wrong_items());
+        }
+        let mut loads = Vec::with_capacity(offline.len());
+        for ((items, machine), number) in offline.iter().zip(model.machines()).zip(1..) {
+            if let Some(item) = items.iter().map(|item| ledger.item(*item)).find(|item| !machine.takes(item)) {
+                let message =
+                    format!("the offline schedule puts {item} on machine {number}, of grade {}", machine.grade);
+                return Err(Fault::rule("witness-grade", message));
+            }
+            loads.push(items.iter().fold(NOTHING, |load, item| ledger.add_size(load, *item)));
+        }
+        if let Some(known) = self.offline_scores.get(&loads) {
+            return Ok(*known);
+        }
+        let score = model.score(&loads.iter().map(|load| ledger.numbers.get(*load).clone()).collect::<Vec<Real>>());
+        model.check_optimum(&score)?;
+        Ok(*self.offline_scores.entry(loads).or_insert(ledger.numbers.id(score)))
+    }
+
+    fn online_score(&mut self, rules: &mut Rules, schedule: &Schedule, limits: &Limits) -> Result<NumberId, Fault> {
+        if let Some(known) = self.online_scores.get(schedule) {
+            return Ok(*known);
+        }
+        let Rules { model, ledger, .. } = rules;
+        let loads: Vec<Real> = schedule.bins.iter().map(|bin| ledger.numbers.get(bin.load).clone()).collect();
+        let machines: Vec<Vec<Item>> = schedule.bins.iter().map(|bin| ledger.contents(bin.items)).collect();
+        let score = model.finish_within(&loads, &machines, &ledger.contents(schedule.waiting), limits)??.score;
+        Ok(*self.online_scores.entry(schedule.clone()).or_insert(ledger.numbers.id(score)))
+    }
+}
+
+fn wrong_items() -> Fault {
+    Fault::rule("witness-items", "the offline schedule does not hold exactly the items that were sent".into())
+}

@@ -1,0 +1,113 @@
+//! Follows a proof as a reader would: as a tree, with machines that keep their numbers.
+
+use lowball_exact::{Ratio, Real};
+use lowball_model::{Board, Finish, InputError, Item, Reply};
+
+use crate::lower::{Node, NodeId, Proof};
+
+/// A point in a play of a [`Proof`], where the adversary is to move.
+#[derive(Clone, Debug)]
+pub struct Position<'a> {
+    proof: &'a Proof,
+    node: NodeId,
+    board: Board,
+}
+
+/// What the adversary does at a [`Position`].
+#[derive(Clone, Debug)]
+pub enum Step<'a> {
+    /// It sends the item. There is one case for each set of replies that mirror each other.
+    Send(&'a Item, Vec<Case<'a>>),
+    /// It stops.
+    Stop(Box<Leaf>),
+}
+
+/// A reply and what follows it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Case<'a> {
+    /// The reply.
+    pub reply: Reply,
+    /// The other replies that give the same state up to a renumbering of identical machines.
+    pub mirrors: Vec<Reply>,
+    /// The position after `reply`.
+    pub next: Position<'a>,
+}
+
+/// The end of a play.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Leaf {
+    /// The algorithm's final schedule.
+    pub online: Finish,
+    /// The items on each machine in the offline witness.
+    pub offline: Vec<Vec<Item>>,
+    /// The loads of the witness.
+    pub offline_loads: Vec<Real>,
+    /// The objective's value for the algorithm.
+    pub alg: Real,
+    /// What ALG is measured against: the witness's value, or the promised optimum if there is one.
+    pub opt: Real,
+    /// The payoff.
+    pub ratio: Ratio,
+}
+
+impl Proof {
+    /// The position before the first item.
+    pub fn start(&self) -> Position<'_> {
+        Position { proof: self, node: self.certificate().root, board: Board::new(self.model()) }
+    }
+}
+
+impl<'a> Position<'a> {
+    /// The certificate's node. Positions that share a sending node are equal up to the numbering of the machines.
+    pub fn node(&self) -> NodeId {
+        self.node
+    }
+
+    /// The play so far.
+    pub fn board(&self) -> &Board {
+        &self.board
+    }
+
+    /// The adversary's move. Fails only if the value of an ℓp norm is past the limits on exact numbers.
+    pub fn step(&self) -> Result<Step<'a>, InputError> {
+        let certificate = self.proof.certificate();
+        let item = |id: &u32| &certificate.items[*id as usize];
+        Ok(match &certificate.nodes[self.node as usize] {
+            Node::Send { item: id, replies, otherwise } => {
+                Step::Send(item(id), self.cases(item(id), replies, *otherwise))
+            }
+            Node::Stop { offline } => Step::Stop(
+                self.leaf(offline.iter().map(|ids| ids.iter().map(item).cloned().collect()).collect())?.into(),
+            ),
+        })
+    }
+
+    fn cases(&self, item: &Item, listed: &[(Reply, NodeId)], otherwise: Option<NodeId>) -> Vec<Case<'a>> {
+        let model = self.proof.model();
+        let order = self.board.canonical_order(model);
+        let case = |replies: Vec<Reply>| {
+            let own = listed.iter().find(|(reply, _)| replies.contains(&reply.map_machine(|position| order[position])));
+            let node = own.map(|(_, next)| *next).or(otherwise).expect("the checker found a case for every reply");
+            let next = Position { proof: self.proof, node, board: self.board.after(item, replies[0]) };
+            Case { reply: replies[0], mirrors: replies[1..].to_vec(), next }
+        };
+        self.board.distinct_replies(model, item).into_iter().map(case).collect()
+    }
+
+    fn leaf(&self, offline: Vec<Vec<Item>>) -> Result<Leaf, InputError> {
+        let model = self.proof.model();
+        let online = self.board.finish(model)?;
+        let offline_loads: Vec<Real> = offline.iter().map(|items| items.iter().map(|item| &item.size).sum()).collect();
+        let offline_score = model.score(&offline_loads);
+        Ok(Leaf {
+            alg: model.value_of_score(&online.score)?,
+            opt: model.promises().optimum.clone().map_or_else(|| model.value_of_score(&offline_score), Ok)?,
+            ratio: model.ratio(&online.score, &offline_score)?,
+            online,
+            offline,
+            offline_loads,
+        })
+    }
+}

@@ -1,0 +1,100 @@
+//! Follows plays move by move with their sizes left open, to find a bad input that lies on no small grid.
+
+use lowball_check::invariant::moves::{Mode, Move};
+use lowball_check::invariant::system::System;
+use lowball_exact::polyhedron::{Cone, has_point};
+use lowball_exact::{Bindings, Constraint, Form, Real};
+use lowball_model::Item;
+use lowball_search::{Limits, Stop};
+
+use super::game::Game;
+use super::shape::Shape;
+
+const MAX_NODES: usize = 400;
+/// The most generators in all the sets together.
+const MAX_GENERATORS: usize = 6000;
+
+struct Node<'a> {
+    mode: Mode,
+    shape: Shape,
+    origin: Option<(usize, &'a Move)>,
+}
+
+/// Offers values of the parameters and inputs that seem to beat a constant claim, until `confirm` takes one.
+pub(super) fn unroll<T>(
+    game: &Game,
+    claim: &Real,
+    mut confirm: impl FnMut(Bindings, Vec<Item>) -> Option<T>,
+    limits: &Limits,
+) -> Result<Option<T>, Stop> {
+    let system = game.system;
+    let [top, bottom] = system.top_and_bottom();
+    let mut nodes: Vec<Node> =
+        game.starts.iter().cloned().map(|(mode, shape)| Node { mode, shape, origin: None }).collect();
+    let mut generators = 0;
+    for from in 0..MAX_NODES {
+        let Some(mode) = nodes.get(from).map(|node| node.mode.clone()) else { break };
+        for mut end in system.ends(&mode) {
+            end.push(Constraint::below(&bottom.scaled(claim), &top));
+            let shape = &nodes[from].shape;
+            if has_point(&shape.cut(&end), end.iter().chain(&shape.strict))
+                && let Some(found) = trace_back(system, &nodes, from, end).and_then(|(at, items)| confirm(at, items))
+            {
+                return Ok(Some(found));
+            }
+        }
+        for step in &game.moves[&mode] {
+            limits.check()?;
+            if nodes.len() < MAX_NODES
+                && generators < MAX_GENERATORS
+                && let Some((effect, image)) =
+                    step.effect.as_ref().zip(nodes[from].shape.after(system, step, &game.facts))
+                && !nodes.iter().any(|node| node.mode == effect.mode && node.shape.contains(&image))
+            {
+                let shape = Shape::new(system.width(), image);
+                generators += shape.generators.len();
+                nodes.push(Node { mode: effect.mode.clone(), shape, origin: Some((from, step)) });
+            }
+        }
+    }
+    Ok(None)
+}
+
+fn trace_back(
+    system: &System,
+    nodes: &[Node],
+    mut index: usize,
+    end: Vec<Constraint>,
+) -> Option<(Bindings, Vec<Item>)> {
+    let mut point = plain_point(system.width(), system.size(), [nodes[index].shape.constraints(), end].concat())?;
+    let mut items = Vec::new();
+    while let Some((from, step)) = nodes[index].origin {
+        let update = step.effect.as_ref()?.update.iter().zip(&point).skip(1).take(system.size() - 1);
+        let arrives = update.flat_map(|(next, value)| Constraint::equal(next, &Form::constant(value.clone())));
+        let before = arrives.chain(nodes[from].shape.constraints()).chain(step.guard.iter().cloned()).collect();
+        point = plain_point(system.width(), system.size() + 1, before)?;
+        items.insert(0, Item { size: point[system.size()].clone(), grade: step.grade });
+        index = from;
+    }
+    Some((system.parameters.iter().cloned().zip(point.into_iter().skip(1)).collect(), items))
+}
+
+/// The first entries of a point within the constraints. Each is the simplest fraction inside the room that is left for
+/// it, which keeps the point off the boundaries that closing a set has added.
+fn plain_point(width: usize, entries: usize, mut constraints: Vec<Constraint>) -> Option<Vec<Real>> {
+    let mut point = vec![Real::ONE];
+    for index in 1..entries {
+        let generators = Cone::of(width, &constraints).generators();
+        let (corners, rays): (Vec<&Form>, Vec<&Form>) =
+            generators.iter().partition(|generator| !generator.entry(0).is_zero());
+        let values = || corners.iter().map(|corner| corner.entry(index) / corner.entry(0));
+        let beyond = |sign: fn(&Real) -> bool| Real::from(i32::from(rays.iter().any(|ray| sign(ray.entry(index)))));
+        let value = Real::simplest_between(
+            &(values().min()? - beyond(Real::is_negative)),
+            &(values().max()? + beyond(Real::is_positive)),
+        );
+        constraints.splice(0..0, Constraint::equal(&Form::variable(index), &Form::constant(value.clone())));
+        point.push(value);
+    }
+    Some(point)
+}
