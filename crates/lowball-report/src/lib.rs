@@ -1,6 +1,8 @@
 //! Text, LaTeX, TikZ, SVG and HTML output for lowball.
 
 mod escape;
+mod input;
+mod kind;
 mod measure;
 mod notation;
 mod page;
@@ -12,6 +14,8 @@ mod statement;
 mod table;
 mod tex;
 
+pub use input::Input;
+pub use kind::Kind;
 pub use plot::PlotFormat;
 pub use results::{ReadError, ReadOptions, Results};
 pub use show::{ProofFormat, proof_size, show, text_proof};

@@ -1,6 +1,17 @@
 //! Finds, checks and typesets bounds on the competitive ratio of online scheduling and packing problems.
 //!
-//! This crate holds the command line, and re-exports the library crates under short names.
+//! Start with [`command`], which has a typed request and a typed answer for each command of the `lowball` program.
+//! The crates that do the work are here too, under short names.
+//!
+#![doc = include_str!("../library.md")]
+
+pub mod answer;
+pub mod command;
+mod context;
+mod output;
+pub mod request;
+mod typeset;
+mod witnesses;
 
 pub use lowball_algorithm as algorithm;
 pub use lowball_audit as audit;
@@ -14,3 +25,6 @@ pub use lowball_report as report;
 pub use lowball_search as search;
 pub use lowball_upper as upper;
 pub use lowball_written as written;
+
+pub use self::context::{Cluster, Context, Event};
+pub use self::witnesses::Solver;

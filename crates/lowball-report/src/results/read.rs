@@ -12,9 +12,10 @@ use lowball_proof::{CheckError, Document};
 use lowball_search::Limits;
 use lowball_upper::UpperBound;
 
-use super::{Found, ReadOptions, Results, Row, audit, family, published, sweep};
+use super::{Found, ReadOptions, Results, Row, audit, family, published};
 use crate::notation::{Notation, Style};
 use crate::statement::short_name;
+use crate::{Input, Kind};
 
 /// Why the inputs give no table.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,16 +52,20 @@ pub(super) struct Checked {
 }
 
 impl Results {
-    /// Reads certificates of lower and upper bounds, folders of them, the JSON of `sweep` and of `audit`, and lists
-    /// of results in TOML. `docs/tables.md` describes each.
+    /// Reads certificates of lower and upper bounds, folders of them, entries of the catalogue, the JSON of `sweep`
+    /// and of `audit`, and lists of results in TOML. `docs/tables.md` describes each.
     pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Self, ReadError> {
+        Self::from_inputs(paths.iter().map(|path| Input::load(path, Kind::List)), options)
+    }
+
+    /// Like [`Results::read`], for what is loaded one at a time, or has been already.
+    pub fn from_inputs(
+        inputs: impl IntoIterator<Item = Result<Input, InputError>>,
+        options: &ReadOptions,
+    ) -> Result<Self, ReadError> {
         let mut results = Self { options: options.clone(), ..Self::default() };
         let mut loose = Vec::new();
-        for path in paths {
-            for path in &if path.is_dir() { folder(path)? } else { vec![path.clone()] } {
-                results.add(path, &mut loose)?;
-            }
-        }
+        inputs.into_iter().try_for_each(|input| results.add(input?, &mut loose))?;
         let (lower, upper): (Vec<Checked>, _) = loose.into_iter().partition(|checked| checked.side == Side::Lower);
         let mut rows: Vec<Row> = lower.into_iter().map(Checked::into_row).collect();
         for checked in upper {
@@ -82,32 +87,28 @@ impl Results {
         Ok(results)
     }
 
-    fn add(&mut self, path: &Path, loose: &mut Vec<Checked>) -> Result<(), ReadError> {
-        let document = Document::read(path)?;
-        self.files.push(path.to_owned());
-        let folder = folder_of(path);
-        match document.format() {
-            Some(sweep::FORMAT) => self.add_sweep(&document, folder)?,
-            Some("lowball-catalogue") => {
-                let error = InputError::new(format!(
-                    "{} is the summary of `audit --all`, which holds no certificates",
-                    document.name()
-                ));
-                return Err(error.with_help("give the audit of one paper, or the certificates themselves").into());
-            }
-            Some(audit::FORMAT) => self.audits.push(audit::Audit::read(&document)?),
-            None if !document.is_gen() => self.add_list(&document, folder)?,
-            _ => loose.push(self.check(document)?),
+    fn add(&mut self, input: Input, loose: &mut Vec<Checked>) -> Result<(), ReadError> {
+        if input.kind == Kind::Folder {
+            return folder(&input.path)?.iter().try_for_each(|path| self.add(Input::load(path, Kind::List)?, loose));
+        }
+        self.files.push(input.path.clone());
+        match (input.kind, &input.document) {
+            (Kind::Sweep, Some(document)) => self.add_sweep(document, folder_of(&input.path))?,
+            (Kind::Audit, Some(document)) => self.audits.push(audit::Audit::read(document)?),
+            (Kind::List, Some(document)) => self.add_list(document, folder_of(&input.path))?,
+            _ => loose.push(self.check(input)?),
         }
         Ok(())
     }
 
-    fn check(&mut self, document: Document) -> Result<Checked, ReadError> {
-        let name = printable(document.name());
-        if document.format().is_some_and(|format| UpperBound::FORMATS.contains(&format)) {
-            return check_upper(&document, &name);
-        }
-        let proof = document.into_proof().map_err(|error| match error {
+    fn check(&mut self, input: Input) -> Result<Checked, ReadError> {
+        let name = printable(&input.path.to_string_lossy());
+        let checked = match (input.kind, &input.document) {
+            (Kind::Invariant | Kind::Table, Some(document)) => return check_upper(document, &name),
+            (Kind::Certificate | Kind::Gen | Kind::CatalogueEntry, _) => input.into_proof(&Limits::default()),
+            _ => return Err(input.refusal("a result that can be set beside the published bounds").into()),
+        };
+        let proof = checked.expect("no limit was set").map_err(|error| match error {
             CheckError::Malformed(error) => ReadError::Input(error.about(&name)),
             rejected => ReadError::Unproved(format!("{name} is rejected by {rejected}")),
         })?;
@@ -119,7 +120,7 @@ impl Results {
 
     /// Checks a certificate that another file names as a bound on this side, for this model if one is known.
     pub(super) fn check_named(&mut self, path: &Path, side: Side, model: Option<&Model>) -> Result<Checked, ReadError> {
-        let checked = self.check(Document::read(path)?)?;
+        let checked = self.check(Input::load(path, Kind::Certificate)?)?;
         self.files.push(path.to_owned());
         let name = printable(&path.display().to_string());
         match model.filter(|model| **model != checked.model) {

@@ -1,0 +1,109 @@
+//! The `lowball` program. It parses a request, hands it to the library, and prints the answer.
+
+mod address_space;
+mod allocator;
+mod cluster;
+mod limit_args;
+mod signals;
+mod terminal;
+mod watchdog;
+
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap_complete::Shell;
+use lowball::Context;
+use lowball::answer::{Answer, Failure, Status};
+use serde_json::Value;
+
+use self::limit_args::LimitArgs;
+
+/// The commands that do not search, and so take no limits.
+const UNLIMITED: [&str; 6] = ["list", "show", "table", "plot", "report", "completions"];
+
+const AFTER_HELP: &str = "\
+Examples:
+  lowball search --objective extensible --grades 1,2 --largest 2/3 --grid 12 -o proof.json
+  lowball check proof.json
+
+Exit codes:
+  0  done, or the claim holds
+  1  the claim fails, or the target is out of reach
+  2  bad input
+  3  stopped by a limit";
+
+/// Finds, checks and typesets bounds on the competitive ratio of online scheduling and packing problems
+#[derive(Parser)]
+#[command(name = "lowball", version, after_help = AFTER_HELP, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object instead of text
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[command(flatten)]
+    Library(Box<lowball::command::Command>),
+    /// Print a script that completes lowball's commands and flags in a shell
+    #[command(after_help = "Examples:
+  source <(lowball completions bash)
+  lowball completions zsh > ~/.zfunc/_lowball
+  lowball completions fish > ~/.config/fish/completions/lowball.fish")]
+    Completions {
+        /// The shell
+        #[arg(ignore_case = true)]
+        shell: Shell,
+    },
+}
+
+/// The library's commands, with what only a process has: limits as flags, and a choice of what to print.
+fn command_line() -> clap::Command {
+    Cli::command().mut_subcommands(|command| {
+        let command = command.mut_args(|arg| if arg.get_id() == "csv" { arg.conflicts_with("json") } else { arg });
+        if UNLIMITED.contains(&command.get_name()) { command } else { LimitArgs::augment_args(command) }
+    })
+}
+
+fn completions(shell: Shell) -> Answer<Value> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command_line(), "lowball", &mut script);
+    let text = String::from_utf8_lossy(&script).into_owned();
+    Answer::new(Value::from_iter([("format", shell.to_string()), ("content", text.clone())]), text, Status::Done)
+}
+
+fn run(command: &Command, limits: Option<&LimitArgs>) -> Result<Answer<Value>, Failure> {
+    let mut context = Context::default().with_listener(terminal::show);
+    if let Some(flags) = limits {
+        context.limits = flags.start()?;
+        context.cluster = Some(Arc::new(flags.clone()));
+    }
+    match command {
+        Command::Library(command) => command.run(&context),
+        Command::Completions { shell } => Ok(completions(*shell)),
+    }
+}
+
+fn main() -> ExitCode {
+    allocator::prepare();
+    let arguments = command_line().get_matches();
+    let Cli { command, json } = Cli::from_arg_matches(&arguments).unwrap_or_else(|error| error.exit());
+    let limited = arguments.subcommand().filter(|(name, _)| !UNLIMITED.contains(name));
+    let limits = limited.map(|(_, flags)| LimitArgs::from_arg_matches(flags).unwrap_or_else(|error| error.exit()));
+    if let Err(failure) = watchdog::start(limits.as_ref().map(LimitArgs::stated).unwrap_or_default(), json) {
+        return terminal::finish(Err(failure), json);
+    }
+    let work = || {
+        let result = std::thread::scope(|scope| {
+            let running = address_space::spawn_with_stack(scope, || run(&command, limits.as_ref()))?;
+            running.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        });
+        terminal::clear_progress();
+        watchdog::stand_down();
+        result
+    };
+    cluster::launch(work, |result| terminal::finish(result, json)).unwrap_or(ExitCode::SUCCESS)
+}

@@ -1,0 +1,40 @@
+//! Makes Ctrl-C, SIGTERM and SIGHUP cancel the command.
+#![expect(unsafe_code, reason = "the standard library cannot handle signals")]
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use libc::c_int;
+use lowball_model::Limits;
+
+static TO_CANCEL: OnceLock<Limits> = OnceLock::new();
+static RECEIVED: AtomicU32 = AtomicU32::new(0);
+
+/// The number of signals so far.
+pub fn received() -> u32 {
+    RECEIVED.load(Ordering::Relaxed)
+}
+
+pub fn listen(limits: &Limits) {
+    TO_CANCEL.get_or_init(|| limits.clone());
+    handle(libc::SIGINT);
+    handle(libc::SIGTERM);
+    // `nohup` ignores the signal, and so it stays.
+    #[cfg(unix)]
+    // SAFETY: ignoring a signal runs no code.
+    if unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) } != libc::SIG_IGN {
+        handle(libc::SIGHUP);
+    }
+}
+
+fn handle(signal: c_int) {
+    // SAFETY: the handler only touches atomics and calls `signal`, which a handler may do.
+    unsafe { libc::signal(signal, on_signal as extern "C" fn(c_int) as libc::sighandler_t) };
+}
+
+extern "C" fn on_signal(signal: c_int) {
+    // Windows forgets a handler once it has run.
+    handle(signal);
+    RECEIVED.fetch_add(1, Ordering::Relaxed);
+    TO_CANCEL.get().inspect(|limits| limits.cancel());
+}

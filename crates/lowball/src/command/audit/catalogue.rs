@@ -1,0 +1,63 @@
+//! The catalogue's certificates against the published bounds.
+
+use lowball_audit::{CatalogueEntry, Standing};
+use rayon::prelude::*;
+use serde::Serialize;
+
+use crate::answer::columns::{aligned, tally};
+use crate::answer::entry::UNCONFIRMED;
+use crate::answer::{Answer, Bound, Entry, Failure, Status};
+use crate::context::Context;
+
+/// The audit of entries of the catalogue.
+#[derive(Clone, Debug, Serialize)]
+pub struct CatalogueAudit {
+    version: u32,
+    /// The entries, each with what its certificate proves.
+    pub entries: Vec<Certified>,
+}
+
+/// An entry whose certificate has been checked.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Certified {
+    /// What is published.
+    #[serde(flatten)]
+    pub entry: Entry,
+    /// What is proved.
+    #[serde(flatten)]
+    pub bound: Bound,
+    /// How the two compare.
+    pub standing: Standing,
+}
+
+pub fn audit(entries: &[CatalogueEntry], strict: bool, context: &Context) -> Result<Answer<CatalogueAudit>, Failure> {
+    let step = context.counting("", entries.len());
+    let unfinished =
+        |stop| Failure::new(Status::Stopped, format!("stopped by {stop} before every certificate was checked"));
+    let checked = entries.par_iter().with_max_len(1).map(|entry| {
+        context.limits.check().map_err(unfinished)?;
+        let (found, entry) = (entry.proof()?.ratio().clone(), Entry::new(entry)?);
+        let exact = Some(found.to_string()).filter(|text| !text.contains("root"));
+        let (shown, standing) =
+            (exact.unwrap_or_else(|| format!("{}…", found.decimal_down(6))), entry.standing(&found));
+        let row = [entry.name.clone(), entry.bounds_text(), shown, standing.to_string(), entry.sources_text()];
+        step("");
+        Ok((row, Certified { entry, bound: Bound::lower(&found), standing }))
+    });
+    let (rows, checked): (Vec<_>, Vec<_>) = checked.collect::<Result<_, Failure>>()?;
+    let header = ["entry", "published", "certified", "standing", "sources"].map(str::to_owned);
+    let standings = || checked.iter().map(|certified| certified.standing);
+    let mut text = aligned([header].into_iter().chain(rows)) + "\n";
+    text.extend(entries.iter().filter_map(|entry| Some(format!("{}: {}\n", entry.name, entry.note.as_ref()?))));
+    if entries.iter().flat_map(|entry| &entry.sources).any(|source| source.confirmed_in.is_none()) {
+        text += UNCONFIRMED;
+    }
+    text += &format!("Certificates checked: {}.\n", tally(standings()));
+    let contradicted = standings().any(|standing| standing == Standing::Contradiction);
+    if contradicted {
+        text += "CONTRADICTION: a certified lower bound is above a published upper bound. The model, lowball or the paper is wrong.\n";
+    }
+    let fails = contradicted || (strict && standings().any(|standing| standing == Standing::NotReached));
+    Ok(Answer::new(CatalogueAudit { version: 1, entries: checked }, text, Status::of(fails, None)))
+}

@@ -1,0 +1,195 @@
+//! `lowball check`.
+
+mod lower;
+mod written;
+
+use std::path::PathBuf;
+
+use lowball_algorithm::{Play, Refusal};
+use lowball_audit::built_in_adversary;
+use lowball_model::InputError;
+use lowball_model::input::printable;
+use lowball_proof::{CheckError, Rejection};
+use lowball_report::{ReadError, ReadOptions, Results};
+use lowball_upper::UpperBound;
+use lowball_written::Adversary;
+use serde::Serialize;
+
+pub use self::lower::Accepted;
+pub use self::written::{Judged, Judging, Ruling};
+use crate::answer::bound::lower_text;
+use crate::answer::play::{Placed, play_text};
+use crate::answer::{Bound, Failure, Status, Trace, Upper};
+use crate::context::Context;
+use crate::request::{Input, Kind};
+use crate::witnesses::Solver;
+
+/// Judge a certificate, a written adversary or a peer's proof, in exact arithmetic
+#[derive(Clone, Debug, Default, clap::Args)]
+#[non_exhaustive]
+#[command(after_help = "Examples:
+  lowball check proof.json
+  lowball check proof.json --cross-check ilp
+  lowball check my-proof.toml --set beta=3/5
+  lowball check yang-xiao-li-2024/theorem-5 --for-all")]
+pub struct Request {
+    /// A certificate, a written adversary, a .gen proof, a sweep or a list of results; it may be compressed with gzip or xz
+    pub file: PathBuf,
+    /// Solve the offline problem of every leaf again, and compare with its witness
+    #[arg(long, value_name = "BACKEND", ignore_case = true)]
+    pub cross_check: Option<Solver>,
+    /// How to judge a written adversary
+    #[command(flatten)]
+    pub judging: Judging,
+}
+
+/// The answer of `check`.
+pub type Answer = crate::answer::Answer<Found>;
+
+/// The verdict.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Found {
+    /// Whether it passed. For a written adversary that may be at samples only.
+    pub valid: bool,
+    /// What was checked.
+    #[serde(flatten)]
+    pub checked: Checked,
+}
+
+/// What the checker made of its input.
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Checked {
+    /// A lower-bound certificate that has passed.
+    Lower(Box<Accepted>),
+    /// An upper-bound certificate that has passed.
+    Upper(Box<Upper>),
+    /// An attack that has been replayed.
+    Attack {
+        /// The play.
+        #[serde(flatten)]
+        trace: Box<Trace>,
+        /// Whether the algorithm's rules were run again, and not only its replies.
+        rules_rerun: bool,
+    },
+    /// A written adversary, valid or not.
+    Written(Box<Judged>),
+    /// A sweep or a list of results.
+    Results {
+        /// How many of its certificates have passed.
+        certificates: usize,
+        /// The bounds that have no certificate or that contradict others.
+        warnings: Vec<String>,
+    },
+    /// A certificate that is wrong.
+    Rejected(Rejected),
+}
+
+/// A rule that a certificate breaks.
+#[derive(Clone, Debug, Serialize)]
+pub struct Rejected {
+    #[serde(flatten)]
+    bound: Bound,
+    /// The rule's stable name.
+    pub rule: &'static str,
+    /// What is wrong, in words.
+    pub message: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    path: Option<Vec<Placed>>,
+}
+
+impl Request {
+    /// Hands the input to the checker of its kind.
+    pub fn run(&self, context: &Context) -> Result<Answer, Failure> {
+        let (input, limits) = (Input::load(&self.file, Kind::Adversary)?, &context.limits);
+        let is_lower = matches!(input.kind, Kind::Certificate | Kind::Gen | Kind::CatalogueEntry);
+        if self.cross_check.is_some() && !is_lower {
+            return Err(InputError::new("--cross-check applies only to lower-bound certificates").into());
+        }
+        let is_certificate =
+            is_lower || matches!(input.kind, Kind::Attack | Kind::Invariant | Kind::Table | Kind::Sweep | Kind::List);
+        if self.judging != Judging::default() && is_certificate {
+            let (name, why) = (self.file.display(), input.entry.map_or("has no parameters", |_| "is a certificate"));
+            return Err(InputError::new(format!("{name} {why}, so flags for written adversaries do not apply")).into());
+        }
+        let checked = match (input.kind, &input.document) {
+            _ if is_lower => {
+                let entry = input.entry;
+                return match input.into_proof(limits)? {
+                    Ok(proof) => Ok(lower::accepted(proof, entry, self.cross_check, limits)?
+                        .map(|accepted| Found { valid: true, checked: Checked::Lower(accepted.into()) })),
+                    Err(CheckError::Rejected(rejection)) => Ok(rejected(rejection)),
+                    Err(malformed) => Err(malformed.into()),
+                };
+            }
+            (Kind::Adversary, document) => {
+                let adversary = match document {
+                    Some(document) => Adversary::parse(document.name(), document.text())?,
+                    None => {
+                        built_in_adversary(&self.file.to_string_lossy())?.ok_or_else(|| input.refusal("a proof"))?
+                    }
+                };
+                let (judged, text) = self.judging.judge(&adversary, context)?;
+                Ok(verdict(judged.ruling.valid(), Checked::Written(judged.into()), text))
+            }
+            (Kind::Attack, Some(document)) => Play::check(document).map(replayed),
+            (Kind::Invariant | Kind::Table, Some(document)) => UpperBound::check(document, limits).map(|bound| {
+                let upper = Upper::new(bound);
+                let text = upper.text("Valid");
+                verdict(true, Checked::Upper(upper.into()), text)
+            }),
+            (Kind::Sweep | Kind::List, _) => every_certificate(input),
+            _ => return Err(input.refusal("a certificate or a written adversary").into()),
+        };
+        match checked {
+            Err(Refusal::Rejected { rule, message }) => {
+                let text = format!("Rejected by rule `{rule}`: {}.\n", printable(&message));
+                let rejected = Rejected { bound: Bound::default(), rule, message, path: None };
+                Ok(verdict(false, Checked::Rejected(rejected), text))
+            }
+            other => Ok(other?),
+        }
+    }
+}
+
+fn verdict(valid: bool, checked: Checked, text: String) -> Answer {
+    Answer::new(Found { valid, checked }, text, Status::of(!valid, None))
+}
+
+fn rejected(rejection: Rejection) -> Answer {
+    let (after, Rejection { rule, message, play, .. }) = (rejection.play_text(), rejection);
+    let text = format!("Rejected by rule `{rule}`: {message}.\nAfter: {after}.\n");
+    let path = Some(play.iter().map(|(item, reply)| Placed::new(item, *reply)).collect());
+    verdict(false, Checked::Rejected(Rejected { bound: Bound::default(), rule, message, path }), text)
+}
+
+fn replayed(play: Play) -> Answer {
+    let (name, ratio, rules_rerun) = (play.algorithm.label(), lower_text(&play.ratio), play.algorithm.rules.is_some());
+    let heading = match rules_rerun {
+        true => format!("Valid: {name} has a ratio of at least {ratio}. Its rules were run again.\n"),
+        false => format!(
+            "Valid: an algorithm that replies as recorded has a ratio of at least {ratio}.\nThe replies are those of {name}, which was not run.\n"
+        ),
+    };
+    let text = heading + &play_text(&play);
+    verdict(true, Checked::Attack { trace: Trace::new(play).into(), rules_rerun }, text)
+}
+
+/// Checks each certificate that a sweep or a list names, as `table` does.
+fn every_certificate(input: Input) -> Result<Answer, Refusal> {
+    let results = Results::from_inputs([Ok(input)], &ReadOptions::default()).map_err(|error| match error {
+        ReadError::Input(error) => Refusal::Malformed(error),
+        ReadError::Unproved(message) => Refusal::Rejected { rule: "certificate", message },
+    })?;
+    // The first file is the input itself.
+    let (certificates, warnings) = (results.files().len() - 1, results.warnings().to_vec());
+    let valid = certificates > 0 && warnings.is_empty();
+    let mut text = format!(
+        "{}: {certificates} of its bounds have a checked certificate.\n",
+        if valid { "Valid" } else { "Not confirmed" }
+    );
+    text.extend(warnings.iter().map(|warning| format!("  {warning}\n")));
+    Ok(verdict(valid, Checked::Results { certificates, warnings }, text))
+}

@@ -1,0 +1,159 @@
+//! What a search has found.
+
+use std::time::Duration;
+
+use lowball_exact::{Ratio, Real};
+use lowball_model::{InputError, Model};
+use lowball_search::{Options, Outcome, Team};
+use lowball_upper::{NoBound, UpperBound};
+use serde::Serialize;
+
+use crate::answer::bound::{Game, bracket_text, lower_text, strategy_text, upper_text};
+use crate::answer::published::lower_bound_above;
+use crate::answer::{Bound, Comparison, Completion, Lower, Status, title_line};
+
+/// The answer of `search`.
+pub type Answer = crate::answer::Answer<Found>;
+
+/// The best strategy on a grid.
+#[derive(Clone, Debug, Serialize)]
+pub struct Found {
+    /// It has no proof if the target is out of reach, or if a limit came first.
+    #[serde(flatten)]
+    pub lower: Lower,
+    /// Whether the grid game was solved.
+    #[serde(flatten)]
+    pub completion: Completion,
+    target: Option<Ratio>,
+    model: Model,
+    #[serde(flatten)]
+    game: Game,
+    grids_solved: Vec<u32>,
+    nodes: Option<usize>,
+    positions: u64,
+    subgames: Option<Subgames>,
+    /// The published bounds for the model.
+    pub published: Option<Comparison>,
+    /// If a bracket was asked for: the upper bound, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub upper: Option<Option<Bracket>>,
+}
+
+/// The upper end of a bracket.
+#[derive(Clone, Debug, Serialize)]
+pub struct Bracket {
+    /// The bound with its certificate.
+    #[serde(skip)]
+    pub proof: UpperBound,
+    #[serde(flatten)]
+    bound: Bound,
+    /// Whether it equals the lower bound.
+    pub tight: bool,
+    max_size: Real,
+    contradiction: bool,
+}
+
+/// What the subgames of a team cost, from which the gain of more ranks can be estimated.
+#[derive(Clone, Debug, Serialize)]
+struct Subgames {
+    count: usize,
+    seconds: f64,
+    cancelled_seconds: f64,
+    longest_chain_seconds: f64,
+}
+
+impl Subgames {
+    fn of(team: &Team) -> Self {
+        let all = team.subgames();
+        let [seconds, cancelled_seconds] = [false, true].map(|cancelled| {
+            all.iter().filter(|one| one.cancelled == cancelled).map(|one| one.time).sum::<Duration>().as_secs_f64()
+        });
+        let longest_chain_seconds = all.iter().map(|one| one.chain).max().unwrap_or_default().as_secs_f64();
+        Self { count: all.len(), seconds, cancelled_seconds, longest_chain_seconds }
+    }
+}
+
+pub fn answer(model: Model, options: &Options, outcome: Outcome, bracket: bool) -> Result<Answer, InputError> {
+    let mut text = format!("{}\nModel: {model}\n", scope(options, &outcome));
+    let published = outcome.proof.as_ref().and_then(|proof| Comparison::of(&model, proof.ratio()));
+    if let Some(proof) = &outcome.proof {
+        let (title, ratio) = (title_line(proof.certificate().title.as_deref()), lower_text(proof.ratio()));
+        text = format!("{title}Lower bound {ratio}, proved by a checked certificate.\n{text}");
+        text.extend(published.iter().map(|published| published.text(proof.ratio())));
+    }
+    let status = Status::of(outcome.stop.is_none() && outcome.proof.is_none(), outcome.stop);
+    let found = Found {
+        nodes: outcome.proof.as_ref().map(|proof| proof.certificate().nodes.len()),
+        lower: Lower::new(outcome.proof),
+        completion: outcome.stop.into(),
+        target: options.target.clone(),
+        model,
+        game: Game::new(&outcome.grid),
+        grids_solved: outcome.grids_solved,
+        positions: outcome.positions,
+        subgames: options.team.as_deref().map(Subgames::of),
+        published,
+        upper: bracket.then_some(None),
+    };
+    let mut answer = Answer::new(found, text, status);
+    if bracket {
+        add_bracket(&mut answer, options);
+    }
+    if answer.found.published.as_ref().is_some_and(Comparison::contradicts) {
+        answer.status = Status::ClaimFails;
+    }
+    answer.text.extend(answer.found.lower.proof.as_ref().map(strategy_text).transpose()?);
+    Ok(answer)
+}
+
+/// Says what kind of result this is.
+fn scope(options: &Options, outcome: &Outcome) -> String {
+    let game = Game::new(&outcome.grid).text();
+    let tried = match outcome.grids_solved.as_slice() {
+        [] => String::new(),
+        [only] => format!("\nOnly grid {only} was solved to the end."),
+        all @ [first, .., last] => format!("\n{} grids from {first} to {last} were solved to the end.", all.len()),
+    };
+    let verdict = match (outcome.stop, &outcome.proof, &options.target) {
+        (Some(stop), Some(_), _) => format!("Incomplete: {stop} cut the search short on {game}."),
+        (Some(stop), None, _) => format!("Incomplete: {stop} came before any bound was proved on {game}."),
+        (None, Some(_), Some(target)) => format!("It meets the target {target} on {game}."),
+        (None, Some(_), None) if options.grid.is_none() => format!("It is the best found, on {game}."),
+        (None, Some(_), None) => format!("It is the best on {game}."),
+        (None, None, target) => {
+            let target = target.as_ref().map_or(String::new(), |target| format!(" {target}"));
+            format!(
+                "The target{target} is out of reach on {game}.\nThat is not an upper bound: another grid may reach it."
+            )
+        }
+    };
+    let resume =
+        outcome.stop.and(options.checkpoint.as_ref()).map_or("", |_| "\nThe same command resumes from the checkpoint.");
+    verdict + &tried + resume
+}
+
+/// Adds a certified upper bound, or the reason why there is none.
+fn add_bracket(Answer { found, text, status, .. }: &mut Answer, options: &Options) {
+    match UpperBound::best(&found.model, None, &options.limits) {
+        Ok(proof) => {
+            let (lower, upper) = (found.lower.ratio(), proof.ratio().unwrap_or(Ratio::Infinite));
+            let max_size = found.model.promises().max_size.clone();
+            *text += &format!("Upper bound {}, proved for all real sizes up to {max_size}.\n", upper_text(&upper));
+            let above = lower_bound_above(&found.model, lower, &upper);
+            if let Some(above) = &above {
+                *text += &format!("{above}.\n");
+                *status = Status::ClaimFails;
+            } else if let Some(lower) = lower {
+                *text += &format!("The optimal ratio lies in {}.\n", bracket_text(lower, &upper));
+            }
+            let (bound, tight) = (Bound::upper(&upper), lower == Some(&upper));
+            found.upper = Some(Some(Bracket { proof, bound, tight, max_size, contradiction: above.is_some() }));
+        }
+        Err(reason) => {
+            *text += &format!("No upper bound: {reason}\n");
+            if let NoBound::Stopped(stop) = reason {
+                (found.completion, *status) = (Some(stop).into(), Status::Stopped);
+            }
+        }
+    }
+}

@@ -1,7 +1,0 @@
-//! The `lowball` command.
-
-mod cli;
-
-fn main() -> std::process::ExitCode {
-    cli::main()
-}

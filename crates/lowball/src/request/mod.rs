@@ -1,0 +1,12 @@
+//! The parts that several requests share.
+
+pub(crate) mod given;
+mod keys;
+pub(crate) mod model;
+mod quantity;
+
+pub use lowball_report::{Input, Kind};
+
+pub use self::given::Given;
+pub use self::model::ModelInput;
+pub use self::quantity::{parse_memory, parse_time};
