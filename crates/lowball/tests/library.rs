@@ -39,7 +39,7 @@ fn swept(folder: &Path, context: &Context) -> sweep::Answer {
     let mut request = sweep::Request::default();
     (request.model, request.over) = (makespan(), vec!["largest=1/2,1".into()]);
     (request.dir, request.output) = (Some(folder.join("points")), Some(folder.join("sweep.json")));
-    request.compare = Some("3/2".into());
+    request.compare = Some("4/3".into());
     request.run(context).unwrap()
 }
 
@@ -129,7 +129,7 @@ fn a_sweep_tells_of_its_progress_and_is_typeset() {
     let heard = events.clone();
     let context = Context::default().with_listener(move |event| heard.lock().unwrap().push(event));
     let rows = swept(folder.path(), &context).found.rows;
-    assert_eq!((rows[1].proof.as_ref().unwrap().ratio(), rows[1].verdict), (&ratio("3/2"), Some("meets")));
+    assert_eq!((rows[1].proof.as_ref().unwrap().ratio(), rows[1].verdict), (&ratio("4/3"), Some("meets")));
     assert!(events.lock().unwrap().iter().any(|event| matches!(event, Event::Progress(_, Some((2, 2))))));
 
     let (mut table, mut plot, mut report) = <(table::Request, plot::Request, report::Request)>::default();
@@ -147,9 +147,9 @@ fn check_on_a_sweep_checks_every_certificate() {
     let file = folder.path().join("sweep.json");
     let checked = || to_value(checking(&file).run(&context).unwrap()).unwrap();
     assert_eq!(checked(), json!({ "valid": true, "certificates": 2, "warnings": [] }));
-    std::fs::write(&file, std::fs::read_to_string(&file).unwrap().replace(r#""ratio": "3/2""#, r#""ratio": "2""#))
+    std::fs::write(&file, std::fs::read_to_string(&file).unwrap().replace(r#""ratio": "4/3""#, r#""ratio": "2""#))
         .unwrap();
-    assert!(checked()["message"].as_str().unwrap().contains("proves only 3/2"));
+    assert!(checked()["message"].as_str().unwrap().contains("proves only 4/3"));
     std::fs::remove_dir_all(folder.path().join("points")).unwrap();
     assert_eq!((&checked()["valid"], &checked()["certificates"]), (&json!(false), &json!(0)));
 }

@@ -1,7 +1,6 @@
 //! The parts that several requests share.
 
 pub(crate) mod given;
-mod keys;
 pub(crate) mod model;
 mod quantity;
 

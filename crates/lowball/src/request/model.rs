@@ -6,14 +6,13 @@ use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use lowball_algorithm::Play;
 use lowball_audit::built_in_model;
 use lowball_model::input::{Entry, split_list};
-use lowball_model::{InputError, Limits, ModelSpec};
+use lowball_model::{Flag, InputError, Limits, ModelSpec, flags};
 use lowball_proof::Certificate;
 use lowball_report::{Input, Kind};
 use lowball_upper::UpperBound;
 use lowball_written::Adversary;
 
 use super::given::settings;
-use super::keys::{Flag, flags};
 use crate::answer::Failure;
 
 /// The model of a request. A [`ModelSpec`] becomes one through `into`.
