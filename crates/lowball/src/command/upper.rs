@@ -63,7 +63,7 @@ pub enum Found {
         #[serde(flatten)]
         bound: Bound,
         /// The input.
-        counterexample: Trace,
+        counterexample: Box<Trace>,
     },
     /// There is neither a proof nor a counterexample.
     Undecided {
@@ -137,7 +137,7 @@ impl Request {
         let (name, ratio, steps) = (play.algorithm.label(), lower_text(&play.ratio), play_text(play));
         let text =
             format!("Refuted: {name} has the ratio {ratio} on this input{at}, above the claim {claim}.\n{steps}");
-        let mut counterexample = Trace::new(play.clone());
+        let mut counterexample = Box::new(Trace::new(play.clone()));
         counterexample.parameters = parameters.clone();
         let answer = Answer::new(Found::Refuted { bound: Bound::default(), counterexample }, text, Status::ClaimFails);
         answer.saving(self.output.as_deref(), context, |_, path| Some(write_play(path, play)))
