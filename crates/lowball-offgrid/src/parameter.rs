@@ -2,21 +2,21 @@
 
 use lowball_exact::{Bindings, Expr, Real, canonical_name};
 use lowball_model::input::{expression, normalise_key, number, split_list, unknown};
-use lowball_model::promise::{Key, LARGEST, TOTAL, TOTAL_OF};
+use lowball_model::promise::{self, Key, LARGEST, TOTAL, TOTAL_OF, Takes};
 use lowball_model::{InputError, Model, ModelSpec};
 use serde::Serialize;
 
+/// The symbols that papers use for some keys. Any other key is its own symbol.
+const USUAL_SYMBOLS: [(&str, &str); 3] = [(LARGEST.key, "beta"), (TOTAL.key, "T"), ("machines", "m")];
+const COUNTS: [&str; 3] = ["machines", "buffer", "rearrange"];
+
 /// Keys that hold one number, each with its symbol in expressions.
-const PLAIN_KEYS: [(&str, &str); 8] = [
-    ("largest", "beta"),
-    ("total", "T"),
-    ("min-size", "min_size"),
-    ("max-size", "max_size"),
-    ("optimum", "optimum"),
-    ("machines", "m"),
-    ("buffer", "buffer"),
-    ("rearrange", "rearrange"),
-];
+fn plain_keys() -> Vec<(&'static str, String)> {
+    let is_plain = |takes| matches!(takes, Takes::Amount | Takes::AmountOr(_) | Takes::Count);
+    let promises = promise::all().into_iter().filter(|promise| is_plain(promise.takes)).map(|promise| promise.key);
+    let symbol = |key| USUAL_SYMBOLS.iter().find(|usual| usual.0 == key).map_or(key, |usual| usual.1).replace('-', "_");
+    promises.chain(COUNTS).map(|key| (key, symbol(key))).collect()
+}
 
 /// The promised amount that is this symbol, if nothing else in the model depends on the symbol. The conditions on a
 /// strategy are linear in such an amount.
@@ -61,12 +61,12 @@ impl Parameter {
         if !digits.is_empty() && (is_signed || index.is_none()) {
             return Err(InputError::new(format!("`{typed}` does not end in the number of a grade or a machine")));
         }
-        let plain = PLAIN_KEYS.iter().find(|(name, symbol)| key == *name || key == normalise_key(symbol));
+        let plain = plain_keys().into_iter().find(|(name, symbol)| key == *name || key == normalise_key(symbol));
         match (plain, stem.trim_end_matches('-'), index) {
             (Some((name, symbol)), ..) => {
-                let symbol = spec.get(name).and_then(bare_name).unwrap_or_else(|| unused(symbol, spec));
+                let symbol = spec.get(name).and_then(bare_name).unwrap_or_else(|| unused(&symbol, spec));
                 spec.set(name, &symbol)?;
-                Ok(Self { name: (*name).into(), symbol })
+                Ok(Self { name: name.into(), symbol })
             }
             (_, "total-of" | "t", Some(grade)) => {
                 let stated = spec.text(Key(TOTAL_OF.key, Some(grade))).and_then(bare_name);
@@ -76,7 +76,7 @@ impl Parameter {
             }
             (_, "speed" | "speeds" | "s", _) => Self::install_speed(index, spec),
             _ => {
-                let keys = PLAIN_KEYS.iter().map(|(name, _)| *name).chain(["total-of-1", "total-of-2", "speed"]);
+                let keys = plain_keys().into_iter().map(|(name, _)| name).chain(["total-of-1", "total-of-2", "speed"]);
                 Err(unknown("parameter", typed, keys.map(str::to_owned).chain(spec.parameters())))
             }
         }
@@ -85,7 +85,7 @@ impl Parameter {
     /// Whether it takes only whole numbers.
     #[doc(hidden)]
     pub fn is_count(&self) -> bool {
-        ["machines", "buffer", "rearrange"].contains(&self.name.as_str())
+        COUNTS.contains(&self.name.as_str()) || promise::named(&self.name).is_some_and(|p| p.takes == Takes::Count)
     }
 
     fn install_speed(machine: Option<u32>, spec: &mut ModelSpec) -> Result<Self, InputError> {

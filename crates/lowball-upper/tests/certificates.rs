@@ -3,10 +3,11 @@
 use lowball_algorithm::Refusal;
 use lowball_check::file::Document;
 use lowball_search::Limits;
-use lowball_upper::UpperBound;
+use lowball_upper::{Theorem, UpperBound};
 use serde_json::{Value, json};
 
 const INVARIANT: &str = include_str!("fixtures/invariant-v1.json");
+const WITH_REFUTATIONS: &str = include_str!("fixtures/invariant-v2.json");
 const TABLE: &str = include_str!("fixtures/table-v1.json");
 
 fn check(text: String) -> Result<UpperBound, Refusal> {
@@ -34,8 +35,8 @@ fn replace(value: &mut Value, old: &str, new: &str) {
 }
 
 #[test]
-fn version_1_is_read_and_written_back() {
-    for text in [INVARIANT, TABLE] {
+fn every_version_is_read_and_written_back() {
+    for text in [INVARIANT, WITH_REFUTATIONS, TABLE] {
         let bound = check(text.to_owned()).unwrap();
         assert_eq!(check(bound.to_json()).unwrap().to_json(), bound.to_json());
         assert_eq!(outcome(text, |file| file["version"] = 3.into()), "malformed");
@@ -64,6 +65,28 @@ fn a_corrupted_invariant_is_rejected() {
         for holds in [json!([]), json!(["l1 < 0"])] {
             assert_ne!(outcome(INVARIANT, |file| file["regions"][index]["holds"] = holds), "accepted");
         }
+    }
+}
+
+#[test]
+fn an_invariant_is_checked_by_its_own_refutations() {
+    let without_solver = |file: &Value| {
+        Theorem::check(&Document::from_text("test", file.to_string()).unwrap(), None, &Limits::default()).is_ok()
+    };
+    let migrated = serde_json::from_str(&check(INVARIANT.to_owned()).unwrap().to_json()).unwrap();
+    assert!(without_solver(&migrated) && !without_solver(&serde_json::from_str(INVARIANT).unwrap()));
+    let mut file: Value = serde_json::from_str(WITH_REFUTATIONS).unwrap();
+    assert!(without_solver(&file));
+    list(&mut file["refutations"]).clear();
+    assert!(!without_solver(&file));
+
+    let edited = |edit: fn(&mut Value)| outcome(WITH_REFUTATIONS, edit);
+    assert_eq!(edited(|file| list(&mut file["refutations"]).clear()), "accepted");
+    assert_eq!(edited(|file| file["ratio"] = "149/100".into()), "ratio");
+    assert_eq!(edited(|file| file["rows"][0] = "0 <= l1 <= 1".into()), "refutation");
+    assert_eq!(edited(|file| file["rows"][0] = "l1 <= 1000".into()), "refutation");
+    for weights in [json!({}), json!({"0": "0"}), json!({"0": "1"}), json!({"0": "-1"}), json!({"9999": "1"})] {
+        assert_eq!(outcome(WITH_REFUTATIONS, |file| list(&mut file["refutations"]).push(weights)), "refutation");
     }
 }
 

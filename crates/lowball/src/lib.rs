@@ -28,3 +28,7 @@ pub use lowball_written as written;
 
 pub use self::context::{Cluster, Context, Event};
 pub use self::witnesses::Solver;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/extending.md")]
+struct Extending;

@@ -4,6 +4,7 @@
 //! ignores rigid items, so they are only accounted for at the stop.
 
 use lowball_exact::Real;
+use lowball_model::promise::{LARGEST, LARGEST_GRADE, MAX_SIZE, MIN_SIZE, OPTIMUM, TOTAL, TOTAL_OF};
 use lowball_model::{Grade, InputError, Model, Objective};
 
 /// The most flexible items on machine A that are counted.
@@ -75,6 +76,9 @@ pub fn max_total(model: &Model) -> Option<Real> {
 fn refuse_unsupported(model: &Model) -> Result<(), InputError> {
     let (objective, promises, machines) = (model.objective(), model.promises(), model.machines());
     let is_makespan = objective == Objective::Makespan;
+    let known = [&MIN_SIZE, &MAX_SIZE, &LARGEST, &LARGEST_GRADE, &TOTAL, &TOTAL_OF, &OPTIMUM];
+    let other = model.all_promised().iter().map(|promised| promised.definition).find(|made| !known.contains(made));
+    let other = other.map(|promise| promise.key);
     let faults = [
         (
             !is_makespan && !matches!(objective, Objective::Extensible | Objective::EarlyWork),
@@ -84,7 +88,7 @@ fn refuse_unsupported(model: &Model) -> Result<(), InputError> {
         (machines.iter().any(|machine| machine.speed != Real::ONE), "--speeds".into()),
         (is_makespan && max_total(model).is_none(), "the makespan without a promised total or optimum".into()),
         (!is_makespan && promises.optimum.is_some(), format!("--optimum with the objective {objective}")),
-        (promises.decreasing, "--decreasing".into()),
+        (other.is_some(), format!("--{}", other.unwrap_or_default())),
         (model.buffer() > 0, "--buffer".into()),
         (model.rearrange() > 0, "--rearrange".into()),
     ];
