@@ -14,7 +14,7 @@ use crate::{Decision, Player, Turn};
 pub(super) type NodeId = u32;
 pub(super) type Loads = SmallVec<[u32; 4]>;
 /// Indices of items, ascending.
-type Bag = Vec<u32>;
+type Bag = SmallVec<[u32; 4]>;
 
 const UNASKED: NodeId = NodeId::MAX;
 const FORBIDDEN: NodeId = NodeId::MAX - 1;
@@ -150,7 +150,10 @@ impl<'a> Online<'a> {
         let (reply, memory) =
             self.decide(&state.view, item).map_err(|error| on_input(error, &self.input(node, item)))?;
         let View { loads, waiting, .. } = &mut state.view;
-        if let Some((placed, machine)) = reply.apply(waiting, item) {
+        let mut buffer = waiting.to_vec();
+        let placement = reply.apply(&mut buffer, item);
+        *waiting = buffer.into();
+        if let Some((placed, machine)) = placement {
             loads[machine] += self.items[placed as usize].steps;
             let pair = (machine as u32, placed);
             if state.movable.iter().filter(|known| **known == pair).count() < self.model.rearrange() {
