@@ -3,10 +3,10 @@
 use std::io::Read;
 use std::sync::OnceLock;
 
+use lowball_check::lower::{Certificate, CheckError, Proof};
 use lowball_exact::{Bindings, Ratio};
 use lowball_model::input::{Entry, decode_text, flag, unknown};
 use lowball_model::{InputError, Model};
-use lowball_proof::{Certificate, CheckError, Proof};
 use lowball_written::{Bound, Family};
 use serde::Serialize;
 

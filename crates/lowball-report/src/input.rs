@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use lowball_algorithm::Algorithm;
 use lowball_audit::{CatalogueEntry, Paper, built_in_claim, built_in_names, catalogue};
+use lowball_check::file::Document;
+use lowball_check::lower::{Certificate, CheckError, Proof};
 use lowball_model::input::unknown;
 use lowball_model::{InputError, Limits, Stop};
-use lowball_proof::{Certificate, CheckError, Document, Proof};
 
 use crate::Kind;
 

@@ -1,9 +1,10 @@
 //! The kinds of thing that a command can be given, and how a file shows which it is.
 
 use lowball_algorithm::Play;
+use lowball_check::file::Document;
+use lowball_check::lower::Certificate;
 use lowball_model::InputError;
 use lowball_model::input::Entry;
-use lowball_proof::{Certificate, Document};
 use lowball_upper::{Table, Theorem};
 
 /// What a path or a built-in name stands for.

@@ -7,8 +7,8 @@ use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use lowball_check::file::write_atomically;
 use lowball_model::{ExitGuard, InputError};
-use lowball_proof::write_atomically;
 use serde_json::{Value, json};
 
 use crate::Checkpoint;

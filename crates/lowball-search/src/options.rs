@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::time::Duration;
 
+use lowball_check::lower::Proof;
 use lowball_exact::{Ratio, Real};
-use lowball_proof::Proof;
 use parking_lot::Mutex;
 
 use crate::{Grid, Limits, Stop, Team, Techniques};

@@ -5,9 +5,10 @@
 
 use std::path::{Path, PathBuf};
 
+use lowball_check::file::{Document, write_atomically};
+use lowball_check::lower::Certificate;
 use lowball_exact::{Ratio, Real};
 use lowball_model::InputError;
-use lowball_proof::{Certificate, Document, write_atomically};
 use serde::{Deserialize, Serialize};
 
 use crate::{Formula, Solved, Task};

@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
+use lowball_check::lower::Proof;
 use lowball_exact::Real;
 use lowball_model::input::{number, split_list};
-use lowball_model::{InputError, ModelSpec};
+use lowball_model::{InputError, Limits, ModelSpec, Stop};
 use lowball_offgrid::Parameter;
 use lowball_offgrid::parameter::{bound, combinations, keys_as_text, parse_range, split_name};
-use lowball_proof::Proof;
-use lowball_search::{Limits, Stop};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::{Solved, Store, Task};

@@ -1,9 +1,9 @@
 //! The work at one point.
 
+use lowball_check::lower::Proof;
 use lowball_exact::Real;
-use lowball_model::{InputError, Model, ModelSpec};
-use lowball_proof::Proof;
-use lowball_search::{Limits, Stop, coarsest_grid, search};
+use lowball_model::{InputError, Limits, Model, ModelSpec, Stop};
+use lowball_search::{coarsest_grid, search};
 use serde::{Deserialize, Serialize};
 
 /// Everything that the result at a point depends on.

@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use lowball_model::{InputError, Model};
-use lowball_proof::Document;
-use lowball_search::Limits;
+use lowball_check::file::Document;
+use lowball_model::{InputError, Limits, Model};
 use lowball_upper::UpperBound;
 
 use crate::Store;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use lowball_model::{InputError, Limits, Model};
-use lowball_refine::sweep::{Point, Row, Store, Sweep};
+use lowball_sweep::{Point, Row, Store, Sweep};
 
 /// The limits of a run, and who hears of its progress. By default there is no deadline and nobody listens.
 #[derive(Clone, Default)]

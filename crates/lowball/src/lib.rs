@@ -18,11 +18,13 @@ pub use lowball_audit as audit;
 pub use lowball_check as check;
 pub use lowball_exact as exact;
 pub use lowball_model as model;
+pub use lowball_offgrid as offgrid;
 pub use lowball_offline as offline;
 pub use lowball_proof as proof;
 pub use lowball_refine as refine;
 pub use lowball_report as report;
 pub use lowball_search as search;
+pub use lowball_sweep as sweep;
 pub use lowball_upper as upper;
 pub use lowball_written as written;
 

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use lowball_algorithm::Play;
+use lowball_check::file::{Document, is_standard_output, write_verified};
 use lowball_model::InputError;
-use lowball_proof::{Document, is_standard_output, write_verified};
 
 use crate::context::{Context, Event};
 

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use lowball_check::file::{is_standard_output, write_atomically};
 use lowball_exact::Expr;
 use lowball_model::InputError;
 use lowball_model::input::expression;
-use lowball_proof::{is_standard_output, write_atomically};
 use lowball_report::{ReadOptions, Results};
 use serde::Serialize;
 use serde_json::Value;

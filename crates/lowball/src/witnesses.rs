@@ -1,10 +1,10 @@
 //! Solves the offline problems at a certificate's stops with another back end.
 
 use clap::ValueEnum;
+use lowball_check::lower::{Certificate, ItemId, Node};
 use lowball_exact::Real;
 use lowball_model::{Item, Limits};
 use lowball_offline::{OfflineError, Schedule, ilp_optimum_within, optimum_within};
-use lowball_proof::{Certificate, ItemId, Node};
 use rayon::prelude::*;
 
 use crate::answer::{Failure, Status};

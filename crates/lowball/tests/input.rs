@@ -109,7 +109,9 @@ fn a_name_that_promises_another_format_is_refused_before_any_work() {
     assert_eq!(scratch.path("").read_dir().unwrap().count(), 0);
     scratch.run(&format!("{SEARCH} -o beta=0.5")).expect(0, "Certificate: beta=0.5");
     scratch.run(&format!("{} -o s.csv.gz", WRITERS[4])).expect(0, "ratio");
-    assert!(lowball_proof::Document::read(&scratch.path("s.csv.gz")).unwrap().text().starts_with("largest,ratio"));
+    assert!(
+        lowball_check::file::Document::read(&scratch.path("s.csv.gz")).unwrap().text().starts_with("largest,ratio")
+    );
 }
 
 #[test]

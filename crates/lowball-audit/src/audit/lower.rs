@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use lowball_exact::Ratio;
-use lowball_search::{Limits, Options, Stop, search};
+use lowball_model::{Limits, Stop};
+use lowball_search::{Options, search};
 use lowball_written::{Adversary, Family, JudgeError, Judgement};
 
 use super::instances::Instance;

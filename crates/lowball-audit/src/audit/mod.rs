@@ -6,8 +6,7 @@ mod lower;
 mod report;
 mod upper;
 
-use lowball_model::InputError;
-use lowball_search::Limits;
+use lowball_model::{InputError, Limits};
 use lowball_written::Family;
 
 pub use self::crossing::mark_contradictions;

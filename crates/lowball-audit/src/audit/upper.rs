@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use lowball_algorithm::{Algorithm, Play, attack};
 use lowball_exact::{Bindings, Expr, Real};
-use lowball_model::{InputError, Item};
-use lowball_search::{Grid, Limits};
+use lowball_model::{InputError, Item, Limits};
+use lowball_search::Grid;
 use lowball_upper::{Statement, Verdict as Decision, prove};
 use lowball_written::{Bound, Family};
 

@@ -2,10 +2,9 @@
 
 use std::cmp::Reverse;
 
+use lowball_check::lower::Proof;
 use lowball_exact::{Ratio, Real};
-use lowball_model::Model;
-use lowball_proof::Proof;
-use lowball_search::Limits;
+use lowball_model::{Limits, Model};
 
 use super::space::{Free, Space};
 use super::{Exactness, Refined};

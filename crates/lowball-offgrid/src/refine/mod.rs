@@ -8,10 +8,10 @@ mod space;
 use std::sync::Arc;
 use std::time::Duration;
 
+use lowball_check::lower::Proof;
 use lowball_exact::Real;
-use lowball_model::{InputError, ModelSpec};
-use lowball_proof::Proof;
-use lowball_search::{Limits, Stop, search};
+use lowball_model::{InputError, Limits, ModelSpec, Stop};
+use lowball_search::search;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use self::candidate::Candidate;

@@ -1,8 +1,7 @@
 //! The search for a free parameter, such as a speed, in which the conditions are not linear.
 
 use lowball_exact::Real;
-use lowball_model::Model;
-use lowball_search::Limits;
+use lowball_model::{Limits, Model};
 
 use super::candidate::Candidate;
 use super::space::Space;

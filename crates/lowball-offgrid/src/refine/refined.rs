@@ -1,7 +1,7 @@
 //! A bound off the grid, and how exact it is.
 
+use lowball_check::lower::Proof;
 use lowball_exact::{Ratio, Real};
-use lowball_proof::Proof;
 
 use crate::Parameter;
 

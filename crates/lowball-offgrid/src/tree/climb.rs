@@ -1,6 +1,6 @@
 //! Alternates between the best sizes for the choices held and the best choices for those sizes.
 
-use lowball_search::Limits;
+use lowball_model::Limits;
 
 use super::conditions::{Conditions, Problem};
 

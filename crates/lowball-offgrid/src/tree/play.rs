@@ -3,9 +3,9 @@
 //! An item whose size has become 0 is not sent. The adversary imagines that the algorithm got it and gave the first
 //! reply. If it then lies in the imagined buffer, a real item that waits is imagined to push it out.
 
+use lowball_check::lower::{Certificate, Decision, Proof, Strategy};
 use lowball_exact::{Ratio, Real};
 use lowball_model::{Board, InputError, Item, Limits, Model, Reply};
-use lowball_proof::{Certificate, Decision, Proof, Strategy};
 
 use super::shape::{Branch, Move, Schedule, Shape, Var};
 

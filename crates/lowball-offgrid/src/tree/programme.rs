@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use good_lp::solvers::{SolutionStatus, WithTimeLimit};
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, variable};
-use lowball_search::Limits;
+use lowball_model::Limits;
 
 use super::conditions::{Conditions, Problem};
 use super::form::{Form, ONE};

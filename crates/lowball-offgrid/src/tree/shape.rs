@@ -3,8 +3,8 @@
 //! A proof merges replies and positions whose loads are equal. Off the grid they need not be, so here they are
 //! merged only if they hold the same variables.
 
+use lowball_check::lower::{Case, NodeId, Position, Proof, Step};
 use lowball_model::{Item, Model, Reply, Shift};
-use lowball_proof::{Case, NodeId, Position, Proof, Step};
 use rustc_hash::FxHashMap;
 
 /// The most moves of a tree in which every move has a size of its own.

@@ -1,7 +1,7 @@
 //! The JSON of `lowball audit`.
 
+use lowball_check::file::Document;
 use lowball_model::InputError;
-use lowball_proof::Document;
 use serde::{Deserialize, Serialize};
 
 pub const FORMAT: &str = "lowball-audit";

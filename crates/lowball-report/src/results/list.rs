@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use lowball_audit::Side;
+use lowball_check::file::Document;
 use lowball_exact::{Bindings, Ratio};
 use lowball_model::InputError;
 use lowball_model::input::Entry;
-use lowball_proof::Document;
 
 use super::read::ReadError;
 use super::{Cited, Found, Results, Row, Section};

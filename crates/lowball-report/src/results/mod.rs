@@ -10,8 +10,8 @@ mod sweep;
 
 use std::path::PathBuf;
 
+use lowball_check::lower::Proof;
 use lowball_exact::Expr;
-use lowball_proof::Proof;
 
 pub(crate) use self::audit::Audit;
 pub(crate) use self::family::{Family, Section};

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use lowball_algorithm::Refusal;
 use lowball_audit::{Side, folder_of};
+use lowball_check::file::Document;
+use lowball_check::lower::CheckError;
 use lowball_exact::Ratio;
 use lowball_model::input::printable;
-use lowball_model::{InputError, Model};
-use lowball_proof::{CheckError, Document};
-use lowball_search::Limits;
+use lowball_model::{InputError, Limits, Model};
 use lowball_upper::UpperBound;
 
 use super::{Found, ReadOptions, Results, Row, audit, family, published};

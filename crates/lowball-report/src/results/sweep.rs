@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use lowball_audit::Side;
+use lowball_check::file::Document;
 use lowball_exact::{Ratio, Real};
 use lowball_model::input::printable;
 use lowball_model::{InputError, ModelSpec};
-use lowball_proof::Document;
 use serde::Deserialize;
 
 use super::read::ReadError;

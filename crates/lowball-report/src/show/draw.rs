@@ -1,6 +1,6 @@
 //! The game tree in TikZ, SVG and DOT.
 
-use lowball_proof::Proof;
+use lowball_check::lower::Proof;
 
 use super::layout::{LINE_HEIGHT, Layout, Point};
 use super::limit::Unfit;

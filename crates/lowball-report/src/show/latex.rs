@@ -5,8 +5,8 @@
 
 use std::collections::HashSet;
 
+use lowball_check::lower::{Leaf, Position, Proof, Step};
 use lowball_model::{Board, Item, Model};
-use lowball_proof::{Leaf, Position, Proof, Step};
 
 use super::limit::Unfit;
 use crate::notation::{Notation, Style, counted, listed, runs};

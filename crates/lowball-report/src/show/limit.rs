@@ -1,7 +1,7 @@
 //! Refuses a proof that is too large for a format, and names a depth that fits.
 
+use lowball_check::lower::Proof;
 use lowball_model::InputError;
-use lowball_proof::Proof;
 
 /// Why a proof was not written.
 pub(crate) enum Unfit {

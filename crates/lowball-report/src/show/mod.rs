@@ -8,9 +8,9 @@ mod limit;
 mod text;
 mod tree;
 
+use lowball_check::lower::Proof;
 use lowball_model::InputError;
 use lowball_model::input::printable;
-use lowball_proof::Proof;
 
 pub use self::limit::proof_size;
 use self::limit::within_limit;

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
+use lowball_check::lower::{Case, Leaf, Position, Proof, Step};
 use lowball_model::{InputError, Item, Model, Reply};
-use lowball_proof::{Case, Leaf, Position, Proof, Step};
 
 use super::limit::{Unfit, within_limit};
 use crate::notation::{Notation, Style};

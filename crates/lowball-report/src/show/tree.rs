@@ -1,8 +1,8 @@
 //! The game tree as labelled boxes, for the formats that draw it.
 
+use lowball_check::lower::{Leaf, Position, Proof, Step};
 use lowball_exact::{Ratio, Real};
 use lowball_model::{Board, Item, Model, Reply};
-use lowball_proof::{Leaf, Position, Proof, Step};
 
 use super::limit::Unfit;
 use crate::notation::{Notation, Style, graded, runs};

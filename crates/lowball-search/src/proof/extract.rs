@@ -1,7 +1,7 @@
 //! Plays a strategy out into a certificate, with one node for each distinct position and multiset of items.
 
+use lowball_check::lower::{Certificate, ItemId, Node, NodeId};
 use lowball_exact::Ratio;
-use lowball_proof::{Certificate, ItemId, Node, NodeId};
 use rustc_hash::FxHashMap;
 
 use crate::bits::Bits;

@@ -6,8 +6,8 @@ mod shorten;
 
 use std::time::{Duration, Instant};
 
+use lowball_check::lower::{Certificate, CheckError, Proof};
 use lowball_model::{ExitGuard, InputError};
-use lowball_proof::{Certificate, CheckError, Proof};
 
 use self::extract::{Budget, extract, stored_strategy};
 use self::flatten::flattest_strategy;

@@ -2,8 +2,8 @@
 //!
 //! Both steps run on one thread with an allowance of work, so the same search gives the same proof.
 
+use lowball_check::lower::Certificate;
 use lowball_exact::Ratio;
-use lowball_proof::Certificate;
 use rustc_hash::FxHashMap;
 
 use super::extract::{Budget, extract};

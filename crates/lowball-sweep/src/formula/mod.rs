@@ -14,10 +14,9 @@ mod trees;
 
 use std::f64::consts::FRAC_1_PI;
 
-use lowball_model::InputError;
+use lowball_model::{InputError, Limits};
 use lowball_offgrid::algebra::simple_near;
 use lowball_offgrid::parameter::linear_amount;
-use lowball_search::Limits;
 use rayon::prelude::*;
 
 use self::envelope::{Segment, envelope};

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use lowball_exact::{Polynomial, Real, Ring};
+use lowball_model::Limits;
 use lowball_offgrid::algebra::{Elimination, Fraction, Row, substitute};
 use lowball_offgrid::tree::{Problem, Shape, Summit, Unknown, climb};
-use lowball_search::Limits;
 
 use super::curve::Curve;
 use super::family::Family;

@@ -1,11 +1,12 @@
 //! The trees that formulas are derived from: those of the sweep, and the smaller ones of coarser grids.
 
+use lowball_check::lower::Proof;
 use lowball_exact::Real;
+use lowball_model::Limits;
 use lowball_offgrid::parameter::value_in;
 use lowball_offgrid::tree::Shape;
 use lowball_offgrid::{Seed, Space};
-use lowball_proof::Proof;
-use lowball_search::{Limits, Options, search};
+use lowball_search::{Options, search};
 use rayon::prelude::*;
 
 use super::family::Family;

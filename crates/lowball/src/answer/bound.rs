@@ -1,8 +1,8 @@
 //! Ratios with their decimals, which are always rounded to the safe side.
 
+use lowball_check::lower::Proof;
 use lowball_exact::{Ratio, Real};
 use lowball_model::InputError;
-use lowball_proof::Proof;
 use lowball_report::{proof_size, text_proof};
 use lowball_search::Grid;
 use serde::Serialize;

@@ -10,9 +10,9 @@ pub(crate) mod upper_bound;
 
 use std::path::Path;
 
+use lowball_check::file::is_standard_output;
 use lowball_model::InputError;
 use lowball_model::input::printable;
-use lowball_proof::is_standard_output;
 use serde::Serialize;
 
 pub use self::bound::{Bound, Lower};

@@ -3,10 +3,10 @@
 use std::fmt;
 
 use lowball_algorithm::Refusal;
+use lowball_check::lower::CheckError;
 use lowball_model::input::printable;
 use lowball_model::{InputError, Stop};
 use lowball_offline::OfflineError;
-use lowball_proof::CheckError;
 use lowball_report::ReadError;
 use lowball_upper::NoBound;
 use serde::Serialize;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use lowball_exact::{Ratio, Real};
 use lowball_model::{InputError, Model};
-use lowball_refine::{Exactness, Options, Outcome, Refined, refine, refine_proof};
+use lowball_offgrid::{Exactness, Options, Outcome, Refined, refine, refine_proof};
 use serde::Serialize;
 use serde_json::{Map, Value};
 

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use lowball_check::file::is_standard_output;
+use lowball_check::lower::{Proof, write_gen};
 use lowball_model::InputError;
-use lowball_proof::{Proof, is_standard_output, write_gen};
 use lowball_report::{ProofFormat, show};
 use serde::Serialize;
 

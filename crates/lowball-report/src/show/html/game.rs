@@ -6,9 +6,9 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
+use lowball_check::lower::{Case, Leaf, NodeId, Position, Proof, Step};
 use lowball_exact::Real;
 use lowball_model::{Board, Item, Reply};
-use lowball_proof::{Case, Leaf, NodeId, Position, Proof, Step};
 use serde::Serialize;
 use serde_json::json;
 

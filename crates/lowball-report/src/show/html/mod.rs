@@ -2,8 +2,8 @@
 
 mod game;
 
+use lowball_check::lower::Proof;
 use lowball_model::InputError;
-use lowball_proof::Proof;
 
 use super::draw;
 use super::limit::{proof_size, within_limit};

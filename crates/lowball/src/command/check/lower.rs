@@ -1,9 +1,9 @@
 //! A lower-bound certificate that has passed.
 
 use lowball_audit::{CatalogueEntry, Standing};
+use lowball_check::lower::Proof;
 use lowball_exact::Ratio;
 use lowball_model::{Limits, Model};
-use lowball_proof::Proof;
 use lowball_report::proof_size;
 use serde::Serialize;
 

@@ -7,9 +7,9 @@ use std::path::PathBuf;
 
 use lowball_algorithm::{Play, Refusal};
 use lowball_audit::built_in_adversary;
+use lowball_check::lower::{CheckError, Rejection};
 use lowball_model::InputError;
 use lowball_model::input::printable;
-use lowball_proof::{CheckError, Rejection};
 use lowball_report::{ReadError, ReadOptions, Results};
 use lowball_upper::UpperBound;
 use lowball_written::Adversary;

@@ -7,9 +7,9 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use indicatif::HumanCount;
+use lowball_check::lower::Proof;
 use lowball_exact::Ratio;
 use lowball_model::{InputError, Model};
-use lowball_proof::Proof;
 use lowball_search::{Checkpoint, Options, Outcome, search};
 
 pub use self::found::{Answer, Bracket, Found};

@@ -6,7 +6,7 @@ use lowball_audit::{Side, built_in_adversary, built_in_claim, catalogue, publish
 use lowball_exact::{Bindings, Expr, Ratio, Real, canonical_name};
 use lowball_model::input::{expression, unknown};
 use lowball_model::{InputError, ModelSpec};
-use lowball_refine::sweep::{Point, Sweep};
+use lowball_sweep::{Point, Sweep};
 
 type Function = Box<dyn Fn(&Point, &Bindings) -> Option<Real>>;
 

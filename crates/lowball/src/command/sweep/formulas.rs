@@ -2,8 +2,7 @@
 
 use lowball_model::InputError;
 use lowball_model::input::printable;
-use lowball_refine::Formula;
-use lowball_refine::sweep::{Row, Store, Sweep};
+use lowball_sweep::{Formula, Row, Store, Sweep};
 use serde::Serialize;
 
 use crate::context::Context;

@@ -6,11 +6,11 @@ mod rows;
 
 use std::path::{Path, PathBuf};
 
+use lowball_check::file::{is_standard_output, write_atomically};
 use lowball_model::input::printable;
 use lowball_model::{InputError, Stop};
-use lowball_proof::{is_standard_output, write_atomically};
-use lowball_refine::Parameter;
-use lowball_refine::sweep::{Point, Row, Store, Sweep};
+use lowball_offgrid::Parameter;
+use lowball_sweep::{Point, Row, Store, Sweep};
 use serde::Serialize;
 use serde_json::{Map, Value};
 

@@ -1,12 +1,12 @@
 //! The rows of a sweep, with their brackets, as CSV and as a table.
 
+use lowball_check::lower::Proof;
 use lowball_exact::{Ratio, Real};
 use lowball_model::input::printable;
 use lowball_model::{InputError, Limits, Model, Stop};
-use lowball_proof::Proof;
-use lowball_refine::Parameter;
-use lowball_refine::sweep::{Point, Row, Store, Sweep};
+use lowball_offgrid::Parameter;
 use lowball_report::csv_text;
+use lowball_sweep::{Point, Row, Store, Sweep};
 use lowball_upper::{NoBound, UpperBound};
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};

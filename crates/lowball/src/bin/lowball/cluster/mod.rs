@@ -15,8 +15,8 @@ use std::time::Duration;
 use lowball::Cluster;
 use lowball::answer::Failure;
 use lowball_model::{InputError, Limits, Model};
-use lowball_refine::sweep::{Point, Row, Store, Sweep};
 use lowball_search::{Options, Team};
+use lowball_sweep::{Point, Row, Store, Sweep};
 
 use self::hub::{Job, rank_memory, take_hub};
 use crate::limit_args::LimitArgs;

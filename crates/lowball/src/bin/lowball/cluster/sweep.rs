@@ -8,11 +8,10 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::mpsc::Receiver;
 
+use lowball_check::lower::Certificate;
 use lowball_exact::Real;
-use lowball_model::InputError;
-use lowball_proof::Certificate;
-use lowball_refine::sweep::{Point, Row, Solved, Store, Sweep, Task};
-use lowball_search::{Limits, Stop};
+use lowball_model::{InputError, Limits, Stop};
+use lowball_sweep::{Point, Row, Solved, Store, Sweep, Task};
 use serde::{Deserialize, Serialize};
 
 use super::hub::{Hub, message};
