@@ -73,11 +73,17 @@ impl Paper {
     /// Reads `paper.toml` in a folder, or a file like it.
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let file = if path.is_dir() { path.join(FILE) } else { path.to_owned() };
+        Ok(Self { name: path.display().to_string(), ..Self::parse(&file, &read_text(&file)?)? })
+    }
+
+    /// Parses the text of a paper's file. The proofs and algorithms that it names are read from that file's folder.
+    pub fn parse(file: &Path, text: &str) -> Result<Self, InputError> {
         let files = |relative: &str| {
-            let path = folder_of(&file).join(relative.replace('\\', "/"));
+            let path = folder_of(file).join(relative.replace('\\', "/"));
             Ok((path.display().to_string(), read_text(&path)?))
         };
-        Self::from_entry(path.display().to_string(), &Entry::read(&file)?, &files)
+        let name = file.display().to_string();
+        Self::from_entry(&name, &Entry::parse(&name, text)?, &files)
     }
 
     /// The built-in paper with this name.
@@ -90,7 +96,7 @@ impl Paper {
             text(&path).map(|text| (path, text))
         };
         let (file, text) = files(FILE)?;
-        Self::from_entry(name.to_owned(), &Entry::parse(&file, &text)?, &files).map(Some)
+        Self::from_entry(name, &Entry::parse(&file, &text)?, &files).map(Some)
     }
 
     /// The names of the built-in papers.
@@ -98,7 +104,7 @@ impl Paper {
         paths().filter_map(|path| path.strip_suffix(FILE)?.strip_suffix('/')).collect()
     }
 
-    fn from_entry(name: String, table: &Entry, files: Files) -> Result<Self, InputError> {
+    fn from_entry(name: &str, table: &Entry, files: Files) -> Result<Self, InputError> {
         table.check_version(1)?;
         table.allow_only(&["version", "title", "citation", "claim"])?;
         let mut claims: Vec<Claim> = Vec::new();
@@ -112,7 +118,8 @@ impl Paper {
         if claims.is_empty() {
             return Err(table.require("claim")?.error("there is no claim"));
         }
-        Ok(Self { name, title: optional_text(table, "title")?, citation: optional_text(table, "citation")?, claims })
+        let (title, citation) = (optional_text(table, "title")?, optional_text(table, "citation")?);
+        Ok(Self { name: name.to_owned(), title, citation, claims })
     }
 }
 

@@ -137,7 +137,9 @@ fn a_log_behind_a_descriptor_keeps_its_contents() {
 fn pipes_are_read_once() {
     let scratch = with_certificate();
     scratch.write("m.toml", "objective = makespan\ngrid = 2");
+    scratch.write("p.toml", "[[claim]]\nid = \"two\"\nmodel = { objective = \"makespan\" }\nlower = \"3/2\"\ngrid = 2");
     for (command, file) in [
+        ("audit", "p.toml"),
         ("search", "m.toml"),
         ("refine --effort 1ms", "m.toml"),
         ("refine", "c.json"),

@@ -59,18 +59,15 @@ impl Request {
     pub fn run(&self, context: &Context) -> Result<Answer, Failure> {
         let entries = |entries| Ok(catalogue::audit(entries, self.strict, context)?.map(Found::Catalogue));
         let Some(path) = &self.paper else { return entries(catalogue()?) };
-        // A paper's reader opens the file itself, so a pipe must be left to it.
-        if path.exists() && !path.is_file() {
-            return self.audit(Paper::read(path)?, "", context);
-        }
         let (input, name) = (Input::load(path, Kind::Paper)?, path.to_string_lossy());
-        match (input.kind, input.entry) {
-            (Kind::Paper, _) if input.document.is_some() => self.audit(Paper::read(path)?, "", context),
-            (Kind::Paper, _) => {
+        match (input.kind, &input.document, input.entry) {
+            (Kind::Folder, ..) => self.audit(Paper::read(path)?, "", context),
+            (Kind::Paper, Some(document), _) => self.audit(Paper::parse(path, document.text())?, "", context),
+            (Kind::Paper, None, _) => {
                 let (paper, id) = name.split_once('/').unwrap_or((&name, ""));
                 self.audit(Paper::built_in(paper)?.ok_or_else(|| input.refusal("a paper"))?, id, context)
             }
-            (_, Some(entry)) if self.claim.is_empty() => entries(std::slice::from_ref(entry)),
+            (.., Some(entry)) if self.claim.is_empty() => entries(std::slice::from_ref(entry)),
             _ => Err(input.refusal("a paper with claims").into()),
         }
     }
