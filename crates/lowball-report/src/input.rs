@@ -31,17 +31,24 @@ impl Input {
     /// `expected` settles what is in doubt: a name that is both a claim and its written adversary, and a typed file
     /// that is too broken to tell, whose reader then explains the fault.
     pub fn load(path: &Path, expected: Kind) -> Result<Self, InputError> {
-        let input = |kind, document, entry| Ok(Self { path: path.to_owned(), kind, document, entry });
+        Self::load_from(Path::new(""), path, expected)
+    }
+
+    /// Like [`Input::load`], for what a file in this folder names.
+    pub(crate) fn load_from(folder: &Path, given: &Path, expected: Kind) -> Result<Self, InputError> {
+        let (path, name) = (folder.join(given), given.to_string_lossy());
         if path.exists() && !path.is_dir() {
-            let document = Document::read(path)?;
-            return input(Kind::of(&document)?.unwrap_or(expected), Some(document), None);
+            let document = Document::read(&path)?;
+            let kind = Kind::of(&document)?.unwrap_or(expected);
+            return Ok(Self { path, kind, document: Some(document), entry: None });
         }
-        let name = path.to_string_lossy();
         let entry = catalogue()?.iter().find(|entry| entry.name == name);
         match entry.map_or_else(|| built_in(&name, expected), |_| Ok(Some(Kind::CatalogueEntry)))? {
-            Some(kind) if !path.is_dir() || !matches!(expected, Kind::Paper | Kind::List) => input(kind, None, entry),
-            _ if path.is_dir() => input(Kind::Folder, None, None),
-            _ => Err(not_found(path, expected)),
+            Some(kind) if !path.is_dir() || !matches!(expected, Kind::Paper | Kind::List) => {
+                Ok(Self { path: given.to_owned(), kind, document: None, entry })
+            }
+            _ if path.is_dir() => Ok(Self { path, kind: Kind::Folder, document: None, entry: None }),
+            _ => Err(not_found(&path, expected)),
         }
     }
 

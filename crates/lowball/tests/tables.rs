@@ -211,3 +211,18 @@ fn a_bound_for_one_value_makes_no_spike_in_a_curve() {
     let figure = swept().run("plot curve.json --format pgfplots").expect(0, "cited lower bound").stdout;
     assert_eq!(figure.matches("(0.666667,1.166667)").count(), 1, "only our own point is there");
 }
+
+#[test]
+fn a_list_in_any_folder_may_name_an_entry_of_the_catalogue() {
+    let scratch = Scratch::new();
+    std::fs::create_dir(scratch.path("lists")).unwrap();
+    scratch.write("lists/list.toml", "[[row]]\nlower = \"makespan-3\"\n");
+    let lower = || scratch.run("table lists/list.toml --json").json()["rows"][0]["lower"].take();
+    assert_eq!(lower(), "5/3");
+    scratch.run("check lists/list.toml").expect(0, "Valid: 1 of its bounds");
+
+    scratch.run("search --objective makespan --grid 2 -o makespan-3").expect(0, "3/2");
+    assert_eq!(lower(), "5/3", "the list does not look in the working folder");
+    std::fs::rename(scratch.path("makespan-3"), scratch.path("lists/makespan-3")).unwrap();
+    assert_eq!(lower(), "3/2", "a file beside the list comes before a built-in name");
+}

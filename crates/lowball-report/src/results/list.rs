@@ -10,6 +10,7 @@ use lowball_model::input::Entry;
 
 use super::read::ReadError;
 use super::{Cited, Found, Results, Row, Section};
+use crate::{Input, Kind};
 
 /// A cited decimal with this many places is taken to be rounded.
 const ROUNDED_PLACES: usize = 4;
@@ -45,8 +46,9 @@ impl Results {
             [("lower", Side::Lower, &mut row.found.lower), ("upper", Side::Upper, &mut row.found.upper)]
         {
             let Some(named) = entry.get(key) else { continue };
-            let path = folder.join(named.text()?.trim().replace('\\', "/"));
-            let checked = self.check_named(&path, side, row.model.as_ref()).map_err(|error| match error {
+            let input = Input::load_from(folder, named.text()?.trim().replace('\\', "/").as_ref(), Kind::Certificate);
+            let input = input.map_err(|error| named.blame(error))?;
+            let checked = self.check_named(input, side, row.model.as_ref()).map_err(|error| match error {
                 ReadError::Input(error) => named.blame(error).into(),
                 unproved => unproved,
             })?;

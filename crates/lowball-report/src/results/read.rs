@@ -119,10 +119,15 @@ impl Results {
     }
 
     /// Checks a certificate that another file names as a bound on this side, for this model if one is known.
-    pub(super) fn check_named(&mut self, path: &Path, side: Side, model: Option<&Model>) -> Result<Checked, ReadError> {
-        let checked = self.check(Input::load(path, Kind::Certificate)?)?;
-        self.files.push(path.to_owned());
-        let name = printable(&path.display().to_string());
+    pub(super) fn check_named(
+        &mut self,
+        input: Input,
+        side: Side,
+        model: Option<&Model>,
+    ) -> Result<Checked, ReadError> {
+        let name = printable(&input.path.to_string_lossy());
+        self.files.push(input.path.clone());
+        let checked = self.check(input)?;
         match model.filter(|model| **model != checked.model) {
             Some(model) => Err(ReadError::Unproved(format!("{name} is about {}, not {model}", checked.model))),
             None if checked.side != side => {

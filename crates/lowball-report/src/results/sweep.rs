@@ -12,6 +12,7 @@ use serde::Deserialize;
 
 use super::read::ReadError;
 use super::{Family, Found, Results, Row, Section};
+use crate::{Input, Kind};
 
 pub const FORMAT: &str = "lowball-sweep";
 
@@ -111,7 +112,7 @@ impl Results {
         let path =
             stated.certificate.and_then(|path| [folder.join(&path), path].into_iter().find(|path| path.is_file()));
         let (Some(path), Some(model)) = (path, &row.model) else { return Ok(Some(Found { ratio, proved: false })) };
-        let proved = self.check_named(&path, side, Some(model))?.ratio;
+        let proved = self.check_named(Input::load(&path, Kind::Certificate)?, side, Some(model))?.ratio;
         if if side == Side::Lower { proved < ratio } else { proved > ratio } {
             let name = printable(&path.display().to_string());
             return Err(ReadError::Unproved(format!("the sweep states {ratio}, but {name} proves only {proved}")));
