@@ -1,5 +1,6 @@
 //! Text, LaTeX, TikZ, SVG and HTML output for lowball.
 
+mod columns;
 mod escape;
 mod input;
 mod kind;
@@ -14,6 +15,8 @@ mod statement;
 mod table;
 mod tex;
 
+#[doc(hidden)]
+pub use columns::{aligned, headed};
 pub use input::Input;
 pub use kind::Kind;
 pub use plot::PlotFormat;

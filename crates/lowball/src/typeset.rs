@@ -11,7 +11,7 @@ use lowball_report::{ReadOptions, Results};
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::answer::columns::listed;
+use crate::answer::lists::listed;
 use crate::answer::{Answer, Failure, Status};
 use crate::context::{Context, Event};
 use crate::output::{extension, reserve};

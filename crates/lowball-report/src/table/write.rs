@@ -1,6 +1,7 @@
 //! A table in each language.
 
 use super::cells::{Cell, Column, Kind, Table};
+use crate::columns::aligned;
 use crate::escape::xml;
 use crate::tex::fit_width;
 
@@ -11,27 +12,16 @@ const ROW_SPACE: f64 = 0.5;
 /// The width of an average character.
 const CHARACTER_EM: f64 = 0.48;
 
-fn joined(cell: &Cell) -> String {
-    [cell.text.as_str(), &cell.decimal].join(" ").trim().to_owned()
-}
-
 pub fn text(table: &Table) -> String {
-    let width = |text: &String| text.chars().count();
-    let exact: Vec<usize> =
-        (0..table.columns.len()).map(|i| table.rows.iter().map(|row| width(&row[i].text)).max().unwrap_or(0)).collect();
+    let widest = |i: usize| table.rows.iter().map(|row| row[i].text.chars().count()).max().unwrap_or(0);
+    let exact: Vec<usize> = (0..table.columns.len()).map(widest).collect();
     let cell = |(i, cell): (usize, &Cell)| match table.columns[i].kind {
         Kind::Bound => format!("{:1$} {2}{3}", cell.text, exact[i], cell.decimal, if cell.bold { "*" } else { "" }),
         _ => cell.text.clone(),
     };
-    let mut lines: Vec<Vec<String>> = vec![table.columns.iter().map(|column| column.heading.clone()).collect()];
-    lines.extend(table.rows.iter().map(|row| row.iter().enumerate().map(cell).collect()));
-    let widths: Vec<usize> =
-        (0..exact.len()).map(|i| lines.iter().map(|line| width(&line[i])).max().unwrap_or(0)).collect();
-    let pad = |(text, wanted): (&String, &usize)| format!("{text}{}", " ".repeat(wanted + 2 - width(text)));
-    let body: String = lines
-        .iter()
-        .map(|line| line.iter().zip(&widths).map(pad).collect::<String>().trim_end().to_owned() + "\n")
-        .collect();
+    let headings: Vec<String> = table.columns.iter().map(|column| column.heading.clone()).collect();
+    let rows = table.rows.iter().map(|row| row.iter().enumerate().map(cell).collect());
+    let body = aligned([headings].into_iter().chain(rows));
     format!("{}\n\n{body}\n{}\n", table.caption, table.notes.join("\n").replace("Bold marks", "A star marks"))
 }
 
@@ -40,7 +30,7 @@ pub fn markdown(table: &Table) -> String {
     let cell = |cell: &Cell| match cell.bold {
         true if cell.decimal.is_empty() => format!("**{}**", cell.text),
         true => format!("{} **{}**", cell.text, cell.decimal),
-        false => joined(cell),
+        false => format!("{} {}", cell.text, cell.decimal).trim().to_owned(),
     };
     let headings = line(table.columns.iter().map(|column| column.heading.clone()).collect());
     let rows: String = table.rows.iter().map(|row| line(row.iter().map(cell).collect())).collect();

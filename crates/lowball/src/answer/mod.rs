@@ -1,8 +1,8 @@
 //! What every command returns, and the parts that several answers share.
 
 pub(crate) mod bound;
-pub(crate) mod columns;
 pub(crate) mod entry;
+pub(crate) mod lists;
 pub(crate) mod play;
 pub(crate) mod published;
 mod status;

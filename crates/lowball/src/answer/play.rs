@@ -4,11 +4,12 @@ use lowball_algorithm::{Play, Step};
 use lowball_exact::{Bindings, Real};
 use lowball_model::input::printable;
 use lowball_model::{Grade, Item, Model, Reply};
+use lowball_report::headed;
 use lowball_written::values_text;
 use serde::Serialize;
 
 use super::bound::Bound;
-use super::columns::{aligned, listed};
+use super::lists::listed;
 
 /// An input and what an algorithm does with it.
 #[derive(Clone, Debug, Serialize)]
@@ -88,7 +89,6 @@ fn offline_loads(play: &Play) -> Vec<Real> {
 
 /// The model, the items and a table of the steps.
 pub(crate) fn play_text(play: &Play) -> String {
-    let heading = ["", "item", "goes to", "loads", "offline", ""].map(str::to_owned);
     let row = |(index, step): (usize, &Step)| {
         let (number, offline) = (format!("{}.", index + 1), format!("machine {}", play.offline[index] + 1));
         [number, step.item.to_string(), destination(step), listed(&step.loads), offline, step.reason.clone()]
@@ -98,7 +98,7 @@ pub(crate) fn play_text(play: &Play) -> String {
         text += &format!("Parameters: {}\n", printable(&values_text(&play.algorithm.parameters)));
     }
     text += &format!("Model: {}\nItems: {}\n\n", play.model, listed(play.items()));
-    text += &aligned([heading].into_iter().chain(play.steps.iter().enumerate().map(row)));
+    text += &headed(["", "item", "goes to", "loads", "offline", ""], play.steps.iter().enumerate().map(row));
     if play.steps.last().is_some_and(|last| last.loads != play.finish.loads) {
         text += &format!("After the stop the algorithm reaches the loads {}.\n", listed(&play.finish.loads));
     }

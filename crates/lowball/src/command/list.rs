@@ -4,10 +4,10 @@ use lowball_algorithm::Algorithm;
 use lowball_audit::{Paper, Side, built_in_adversary, built_in_names, catalogue};
 use lowball_model::input::normalise_key;
 use lowball_model::{InputError, Objective};
+use lowball_report::aligned;
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::answer::columns::aligned;
 use crate::answer::entry::UNCONFIRMED;
 use crate::answer::{Entry, Failure, Status};
 use crate::context::Context;

@@ -8,7 +8,7 @@ use lowball_offline::{OfflineError, Schedule, best_within, ilp_optimum_within, l
 use serde::Serialize;
 
 use crate::answer::bound::lower_text;
-use crate::answer::columns::listed;
+use crate::answer::lists::listed;
 use crate::answer::{Bound, Completion, Failure, Status};
 use crate::context::{Context, Event};
 use crate::request::{Given, ModelInput, given};

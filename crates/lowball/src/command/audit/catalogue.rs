@@ -1,11 +1,12 @@
 //! The catalogue's certificates against the published bounds.
 
 use lowball_audit::{CatalogueEntry, Standing};
+use lowball_report::headed;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::answer::columns::{aligned, tally};
 use crate::answer::entry::UNCONFIRMED;
+use crate::answer::lists::tally;
 use crate::answer::{Answer, Bound, Entry, Failure, Status};
 use crate::context::Context;
 
@@ -46,9 +47,8 @@ pub fn audit(entries: &[CatalogueEntry], strict: bool, context: &Context) -> Res
         Ok((row, Certified { entry, bound: Bound::lower(&found), standing }))
     });
     let (rows, checked): (Vec<_>, Vec<_>) = checked.collect::<Result<_, Failure>>()?;
-    let header = ["entry", "published", "certified", "standing", "sources"].map(str::to_owned);
     let standings = || checked.iter().map(|certified| certified.standing);
-    let mut text = aligned([header].into_iter().chain(rows)) + "\n";
+    let mut text = headed(["entry", "published", "certified", "standing", "sources"], rows) + "\n";
     text.extend(entries.iter().filter_map(|entry| Some(format!("{}: {}\n", entry.name, entry.note.as_ref()?))));
     if entries.iter().flat_map(|entry| &entry.sources).any(|source| source.confirmed_in.is_none()) {
         text += UNCONFIRMED;

@@ -3,11 +3,12 @@
 use lowball_audit::{AuditError, Paper, Report, Side, Verdict, mark_contradictions};
 use lowball_model::InputError;
 use lowball_model::input::printable;
+use lowball_report::headed;
 use lowball_written::values_text;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::answer::columns::{aligned, tally};
+use crate::answer::lists::tally;
 use crate::answer::{Answer, Status};
 use crate::context::Context;
 
@@ -67,10 +68,9 @@ fn text(paper: &Paper, reports: &[Report], every_detail: bool) -> String {
         };
         [report.id.clone(), report.verdict.to_string(), claimed, report.computed.clone()]
     };
-    let header = ["claim", "verdict", "ratio", "computed"].map(str::to_owned);
     let mut text: String = paper.title.iter().chain(&paper.citation).map(|line| printable(line) + "\n").collect();
     text += if text.is_empty() { "" } else { "\n" };
-    text += &aligned([header].into_iter().chain(reports.iter().map(row)));
+    text += &headed(["claim", "verdict", "ratio", "computed"], reports.iter().map(row));
     let is_news = |report: &Report| report.verdict != Verdict::Confirmed || !report.contradicts.is_empty();
     for report in reports.iter().filter(|report| every_detail || is_news(report)) {
         let scope = match &report.at {

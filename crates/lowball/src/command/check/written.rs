@@ -3,11 +3,11 @@
 use lowball_exact::{Bindings, Ratio};
 use lowball_model::input::printable;
 use lowball_model::{InputError, Limits, Model, Stop};
+use lowball_report::headed;
 use lowball_written::{Adversary, Counterexample, Fault, JudgeError, Judgement, Leaf, Samples, values_text};
 use serde::Serialize;
 
 use crate::answer::bound::lower_text;
-use crate::answer::columns::aligned;
 use crate::answer::{Bound, Failure, Status, title_line};
 use crate::context::Context;
 use crate::request::given::settings;
@@ -240,8 +240,7 @@ fn samples_text(range: &str, samples: &Samples) -> String {
     let (count, failures) = (samples.all().len(), samples.failures().count());
     let mut text = String::new();
     if count <= 2 * SAMPLES[0] {
-        let header = ["sample", "claimed", "forced", ""].map(str::to_owned);
-        text += &(aligned([header].into_iter().chain(samples.all().iter().map(row))) + "\n");
+        text += &(headed(["sample", "claimed", "forced", ""], samples.all().iter().map(row)) + "\n");
     }
     text += &judgement_text(samples.telling());
     text + &match failures {

@@ -5,7 +5,7 @@ use lowball_exact::{Ratio, Real};
 use lowball_model::input::printable;
 use lowball_model::{InputError, Limits, Model, Stop};
 use lowball_offgrid::Parameter;
-use lowball_report::csv_text;
+use lowball_report::{aligned, csv_text};
 use lowball_sweep::{Point, Row, Store, Sweep};
 use lowball_upper::{NoBound, UpperBound};
 use serde::{Serialize, Serializer};
@@ -13,7 +13,6 @@ use serde_json::{Map, Value};
 
 use super::compare::verdict;
 use crate::answer::Bound;
-use crate::answer::columns::aligned;
 use crate::answer::published::lower_bound_above;
 
 /// The title of each column after the parameters, and where the JSON of a row has its value.

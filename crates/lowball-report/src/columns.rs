@@ -16,14 +16,7 @@ pub fn aligned<Row: AsRef<[String]>>(rows: impl IntoIterator<Item = Row>) -> Str
     rows.iter().map(line).collect()
 }
 
-/// The values with commas between them.
-pub fn listed<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
-    values.into_iter().map(|value| value.to_string()).collect::<Vec<_>>().join(", ")
-}
-
-/// How many there are of each kind, as in `3 confirmed, 1 refuted`.
-pub fn tally<T: Ord + std::fmt::Display>(kinds: impl IntoIterator<Item = T>) -> String {
-    let mut kinds: Vec<T> = kinds.into_iter().collect();
-    kinds.sort();
-    listed(kinds.chunk_by(T::eq).map(|same| format!("{} {}", same.len(), same[0])))
+/// The same under a line of headings.
+pub fn headed<const N: usize>(headings: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
+    aligned([headings.map(str::to_owned)].into_iter().chain(rows))
 }
