@@ -19,12 +19,14 @@ const MAX_PANELS: usize = 48;
 const MARGIN: f64 = 0.05;
 
 /// How a plot is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum PlotFormat {
     /// A picture.
+    #[default]
     Svg,
     /// A figure for LaTeX.
+    #[value(aliases = ["tex", "latex", "tikz", "pgf"])]
     Pgfplots,
 }
 

@@ -8,7 +8,7 @@ mod limit;
 mod text;
 mod tree;
 
-use lowball_check::lower::Proof;
+use lowball_check::lower::{Proof, write_gen};
 use lowball_model::InputError;
 use lowball_model::input::printable;
 
@@ -20,21 +20,28 @@ use crate::statement::{conclusion, problem};
 use crate::tex::Fragment;
 
 /// How a proof is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum ProofFormat {
     /// An indented case analysis.
+    #[default]
+    #[value(alias = "txt")]
     Text,
     /// A theorem with its proof.
+    #[value(alias = "tex")]
     Latex,
-    /// The game tree for LaTeX.
+    /// The game tree, for LaTeX.
     Tikz,
-    /// The game tree for Graphviz.
+    /// The game tree, for Graphviz.
+    #[value(alias = "gv")]
     Dot,
-    /// The game tree as a picture.
+    /// The game tree, as a picture.
     Svg,
-    /// A page on which the reader plays the algorithm.
+    /// One page on which the reader plays the algorithm.
+    #[value(alias = "htm")]
     Html,
+    /// A bin-stretching proof in the format of Böhm and Simon.
+    Gen,
 }
 
 /// Writes a proof, or its first `depth` items. With `standalone`, LaTeX and TikZ come as a whole document.
@@ -55,5 +62,13 @@ pub fn show(proof: &Proof, format: ProofFormat, depth: Option<u32>, standalone: 
         ProofFormat::Dot => within_limit(proof, depth, "draw", |depth| draw::dot(proof, depth)),
         ProofFormat::Svg => within_limit(proof, depth, "draw", |depth| draw::svg(proof, depth)),
         ProofFormat::Html => html::proof_page(proof, depth),
+        ProofFormat::Gen if depth.is_some() => {
+            Err(InputError::new("a .gen file holds a whole proof, so --depth does not apply"))
+        }
+        ProofFormat::Gen => {
+            let mut bytes = Vec::new();
+            write_gen(proof, &mut bytes).map_err(|error| InputError::new(error.to_string()))?;
+            Ok(String::from_utf8_lossy(&bytes).into_owned())
+        }
     }
 }

@@ -15,16 +15,20 @@ use crate::notation::{Notation, Style};
 use crate::tex::Fragment;
 
 /// How a table is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum TableFormat {
     /// Aligned columns.
+    #[default]
+    #[value(alias = "txt")]
     Text,
     /// LaTeX with booktabs.
+    #[value(alias = "tex")]
     Latex,
     /// Markdown, with mathematics between dollar signs.
+    #[value(alias = "md")]
     Markdown,
-    /// One record for each row, with fixed columns.
+    /// One record for each row.
     Csv,
 }
 

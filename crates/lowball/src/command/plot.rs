@@ -1,22 +1,10 @@
 //! `lowball plot`.
 
-use lowball_report::PlotFormat;
+pub use lowball_report::PlotFormat as Format;
 
 use crate::answer::Failure;
 use crate::context::Context;
 pub use crate::typeset::{Sources, Typeset};
-
-/// What can be written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Format {
-    /// A picture
-    #[default]
-    Svg,
-    /// A figure for LaTeX
-    #[value(aliases = ["tex", "latex", "tikz", "pgf"])]
-    Pgfplots,
-}
 
 /// Draw the ratio against a parameter, as SVG or pgfplots
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -42,9 +30,6 @@ pub type Answer = crate::answer::Answer<Typeset>;
 impl Request {
     /// Checks every certificate, and typesets the results.
     pub fn run(&self, context: &Context) -> Result<Answer, Failure> {
-        self.sources.typeset(self.format, context, |results, format| match format {
-            Format::Svg => results.plot(PlotFormat::Svg, self.standalone),
-            Format::Pgfplots => results.plot(PlotFormat::Pgfplots, self.standalone),
-        })
+        self.sources.typeset(self.format, context, |results, format| results.plot(*format, self.standalone))
     }
 }

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use lowball_check::file::is_standard_output;
-use lowball_check::lower::{Proof, write_gen};
-use lowball_model::InputError;
-use lowball_report::{ProofFormat, show};
+use lowball_check::lower::Proof;
+pub use lowball_report::ProofFormat as Format;
+use lowball_report::show;
 use serde::Serialize;
 
 use crate::answer::{Bound, Failure};
@@ -13,31 +13,6 @@ use crate::context::Context;
 use crate::output::reserve;
 use crate::request::{Input, Kind};
 use crate::typeset::{Delivered, Destination};
-
-/// What can be written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Format {
-    /// An indented case analysis
-    #[default]
-    #[value(alias = "txt")]
-    Text,
-    /// A theorem with its proof
-    #[value(alias = "tex")]
-    Latex,
-    /// The game tree, for LaTeX
-    Tikz,
-    /// The game tree, for Graphviz
-    #[value(alias = "gv")]
-    Dot,
-    /// The game tree, as a picture
-    Svg,
-    /// One page on which the reader plays the algorithm
-    #[value(alias = "htm")]
-    Html,
-    /// A bin-stretching proof in the format of Böhm and Simon
-    Gen,
-}
 
 /// Write a certificate as a proof, a game tree or a page to play on
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -85,29 +60,7 @@ impl Request {
         reserve(self.output.as_deref().filter(|path| !is_standard_output(path)), [&self.certificate], context)?;
         let destination = Destination::new(&self.output, self.format)?;
         let proof = Input::load(&self.certificate, Kind::Certificate)?.into_proof(&context.limits)??;
-        let written = |format| show(&proof, format, self.depth, self.standalone);
-        let content = match destination.format {
-            Format::Text => written(ProofFormat::Text),
-            Format::Latex => written(ProofFormat::Latex),
-            Format::Tikz => written(ProofFormat::Tikz),
-            Format::Dot => written(ProofFormat::Dot),
-            Format::Svg => written(ProofFormat::Svg),
-            Format::Html => written(ProofFormat::Html),
-            Format::Gen if self.depth.is_some() => {
-                Err(InputError::new("a .gen file holds a whole proof, so --depth does not apply"))
-            }
-            Format::Gen => gen_text(&proof),
-        }?;
-        Ok(destination.deliver(content)?.map(|delivered| Found {
-            bound: Bound::lower(proof.ratio()),
-            proof,
-            delivered,
-        }))
+        let answer = destination.deliver(show(&proof, destination.format, self.depth, self.standalone)?)?;
+        Ok(answer.map(|delivered| Found { bound: Bound::lower(proof.ratio()), proof, delivered }))
     }
-}
-
-fn gen_text(proof: &Proof) -> Result<String, InputError> {
-    let mut bytes = Vec::new();
-    write_gen(proof, &mut bytes).map_err(|error| InputError::new(error.to_string()))?;
-    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }

@@ -1,28 +1,10 @@
 //! `lowball table`.
 
-use lowball_report::TableFormat;
+pub use lowball_report::TableFormat as Format;
 
 use crate::answer::Failure;
 use crate::context::Context;
 pub use crate::typeset::{Sources, Typeset};
-
-/// What can be written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Format {
-    /// Aligned columns
-    #[default]
-    #[value(alias = "txt")]
-    Text,
-    /// LaTeX with booktabs
-    #[value(alias = "tex")]
-    Latex,
-    /// Markdown, with mathematics between dollar signs
-    #[value(alias = "md")]
-    Markdown,
-    /// One record for each row
-    Csv,
-}
 
 /// Set certified bounds beside the published ones, as text, LaTeX, Markdown or CSV
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -49,14 +31,6 @@ pub type Answer = crate::answer::Answer<Typeset>;
 impl Request {
     /// Checks every certificate, and typesets the results.
     pub fn run(&self, context: &Context) -> Result<Answer, Failure> {
-        self.sources.typeset(self.format, context, |results, format| {
-            let format = match format {
-                Format::Text => TableFormat::Text,
-                Format::Latex => TableFormat::Latex,
-                Format::Markdown => TableFormat::Markdown,
-                Format::Csv => TableFormat::Csv,
-            };
-            results.table(format, self.standalone)
-        })
+        self.sources.typeset(self.format, context, |results, format| results.table(*format, self.standalone))
     }
 }
