@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use lowball_exact::{Bindings, Expr, Real};
 use lowball_model::input::split_list;
 use lowball_model::promise::{MAX_SIZE, Promised};
-use lowball_model::{InputError, Model, ModelSpec, Promises};
+use lowball_model::{InputError, Model, ModelSpec};
 use lowball_written::Family;
 
 use crate::{Paper, Published, Side, catalogue};
@@ -62,18 +62,13 @@ fn bounds(model: &Model, corrected: bool) -> Result<Vec<Published>, InputError> 
     Ok(bounds)
 }
 
-/// Each promised size with the text that the specification gives for it. Those that fix the scale best come first.
-fn sizes<'a>(promises: &'a Promises, spec: &'a ModelSpec) -> Vec<(&'a str, &'a Real)> {
-    let named = [
-        ("optimum", promises.optimum.as_ref()),
-        ("total", promises.total.as_ref()),
-        ("largest", promises.largest.as_ref()),
-        ("min-size", Some(&promises.min_size)),
-    ];
-    let named = named.into_iter().filter_map(|(key, size)| spec.get(key).zip(size));
-    let totals = spec.totals_of().filter_map(|(grade, text)| Some((text, promises.total_of.get(&grade)?)));
-    let limit = promises.largest.is_none().then(|| (spec.get("max-size").unwrap_or("1"), &promises.max_size));
-    named.chain(totals).chain(limit).collect()
+/// Each promised size with the text that the specification gives for it. The limit on sizes comes last, because it may
+/// be looser than the published one, and so fixes the scale only if nothing else does.
+fn sizes<'a>(model: &'a Model, spec: &'a ModelSpec) -> Vec<(&'a str, &'a Real)> {
+    let amounts =
+        model.all_promised().iter().filter(|one| one.definition.takes.is_amount() && *one.definition != MAX_SIZE);
+    let stated = amounts.filter_map(|amount| Some((spec.text(amount.key())?, &amount.value)));
+    stated.chain(model.promised(&MAX_SIZE).map(|limit| (spec.get(MAX_SIZE.key).unwrap_or("1"), &limit.value))).collect()
 }
 
 /// The values of the parameters at which the family has this model. Each must stand alone as the value of a key.
@@ -82,7 +77,7 @@ pub(crate) fn locate(model: &Model, family: &Family) -> Option<Bindings> {
     if spec.get("objective")?.parse() != Ok(model.objective()) {
         return None;
     }
-    let sizes = sizes(model.promises(), spec);
+    let sizes = sizes(model, spec);
     let anchor = sizes.iter().find_map(|(text, size)| text.parse::<Real>().ok()?.checked_div(size).ok());
     let scale = anchor.filter(|_| !model.objective().has_unit()).unwrap_or(Real::ONE);
     let machines = sorted_machines(model);

@@ -4,7 +4,7 @@ use lowball_exact::{Bindings, Expr, Real, canonical_name};
 use lowball_model::input::{expression, normalise_key, number, split_list, unknown};
 use lowball_model::promise::{self, Key, LARGEST, TOTAL, TOTAL_OF, Takes};
 use lowball_model::{InputError, Model, ModelSpec};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// The symbols that papers use for some keys. Any other key is its own symbol.
 const USUAL_SYMBOLS: [(&str, &str); 3] = [(LARGEST.key, "beta"), (TOTAL.key, "T"), ("machines", "m")];
@@ -33,7 +33,7 @@ pub fn value_in(model: &Model, amount: Key) -> Option<&Real> {
 }
 
 /// Something that varies in a model.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Parameter {
     /// A key of the model such as `largest`, `total-of-1` or `speed`, or a name that the model uses.

@@ -1,10 +1,13 @@
 //! Models that differ in one parameter.
 
+use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use lowball_exact::{Expr, Real};
 use lowball_model::input::split_list;
+use lowball_model::promise::{LARGEST, Promised, TOTAL, TOTAL_OF};
 use lowball_model::{InputError, Model, ModelSpec};
+use lowball_offgrid::Parameter;
 
 use super::Row;
 use crate::notation::Notation;
@@ -72,27 +75,14 @@ impl Family {
     }
 }
 
-/// The ways to see a model as a member of a family: a key, its text with the symbol in it, the symbol and its value.
-fn parameters(model: &Model) -> Vec<(&'static str, String, String, Real)> {
-    let promises = model.promises();
-    let plain =
-        |key, symbol: &str, value: Option<Real>| value.map(|value| (key, symbol.to_owned(), symbol.to_owned(), value));
-    let totals =
-        promises.total_of.iter().map(|(h, total)| ("total-of", format!("{h}=T{h}"), format!("T{h}"), total.clone()));
-    let speeds: Vec<&Real> = model.machines().iter().map(|machine| &machine.speed).collect();
-    let speed = speeds.split_last().map(|(last, others)| {
-        let text = others.iter().map(|speed| speed.to_stored_string() + ",").collect::<String>() + "s";
-        ("speeds", text, "s".to_owned(), (*last).clone())
-    });
-    let first = [plain("largest", "beta", promises.largest.clone()), plain("total", "T", promises.total.clone())];
-    let last = [
-        speed,
-        plain("min-size", "min_size", Some(promises.min_size.clone())),
-        plain("max-size", "max_size", promises.largest.is_none().then(|| promises.max_size.clone())),
-        plain("optimum", "optimum", promises.optimum.clone()),
-        plain("machines", "m", Some(speeds.len().into())),
-    ];
-    first.into_iter().flatten().chain(totals).chain(last.into_iter().flatten()).collect()
+/// What may vary in a model, by the names that `sweep --over` takes, with the values. The likeliest come first.
+fn parameters(model: &Model) -> impl Iterator<Item = (String, Real)> {
+    let is_usual = |promised: &&Promised| [&LARGEST, &TOTAL, &TOTAL_OF].contains(&promised.definition);
+    let (usual, others): (Vec<_>, Vec<_>) = model.all_promised().iter().partition(is_usual);
+    let named = |promised: &Promised| (promised.key().to_string(), promised.value.clone());
+    let speed = model.machines().last().map(|machine| ("speed".to_owned(), machine.speed.clone()));
+    let count = ("machines".to_owned(), model.machines().len().into());
+    usual.into_iter().map(named).chain(speed).chain(others.into_iter().map(named)).chain([count])
 }
 
 /// Sorts rows into the curves that they form, and one last section for the rest.
@@ -117,18 +107,18 @@ pub fn sections(mut rows: Vec<Row>) -> Vec<Section> {
 
 /// The family of this model that has the most points among the rows, and each row's place in it.
 fn largest_family(model: &Model, rows: &[Row]) -> Option<(Family, Vec<Option<Real>>)> {
-    let candidates = parameters(model).into_iter().filter_map(|(key, text, symbol, _)| {
+    let candidates = parameters(model).filter_map(|(name, _)| {
         let mut spec = model.to_spec();
-        spec.set(key, &text).ok()?;
+        let symbol = Parameter::install(&name, &mut spec).ok()?.symbol;
         let family = Family { spec, symbol, compared: None };
         let place = |row: &Row| {
             let other = row.model.as_ref().filter(|other| other.objective() == model.objective())?;
-            let (.., value) = parameters(other).into_iter().find(|(_, own, ..)| *own == text)?;
+            let (_, value) = parameters(other).find(|(own, _)| *own == name)?;
             (family.model_at(&value).ok()? == *other).then_some(value)
         };
         let values: Vec<Option<Real>> = rows.iter().map(place).collect();
         Some((values.iter().flatten().collect::<HashSet<_>>().len(), family, values))
     });
-    let best = candidates.rev().max_by_key(|(points, ..)| *points);
+    let best = candidates.min_by_key(|(points, ..)| Reverse(*points));
     best.filter(|(points, ..)| *points >= LEAST_POINTS).map(|(_, family, values)| (family, values))
 }

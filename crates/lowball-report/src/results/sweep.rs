@@ -8,6 +8,7 @@ use lowball_check::file::Document;
 use lowball_exact::{Ratio, Real};
 use lowball_model::input::printable;
 use lowball_model::{InputError, ModelSpec};
+use lowball_offgrid::Parameter;
 use serde::Deserialize;
 
 use super::read::ReadError;
@@ -23,12 +24,6 @@ struct Sweep {
     parameters: Vec<Parameter>,
     compare: Option<String>,
     rows: Vec<Point>,
-}
-
-#[derive(Deserialize)]
-struct Parameter {
-    name: String,
-    symbol: String,
 }
 
 #[derive(Deserialize)]
