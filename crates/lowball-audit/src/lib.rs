@@ -18,6 +18,8 @@ mod matching;
 mod paper;
 mod published;
 
+#[doc(hidden)]
+pub use audit::at_text;
 pub use audit::{AuditError, Report, Verdict, Witness, mark_contradictions};
 pub use built_in::{built_in_adversary, built_in_claim, built_in_model, built_in_names};
 pub use catalogue::{CatalogueEntry, Source, catalogue};

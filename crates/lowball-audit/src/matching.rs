@@ -1,7 +1,5 @@
 //! Finds the published bounds that apply to a model.
 
-use std::sync::OnceLock;
-
 use lowball_exact::{Bindings, Expr, Real};
 use lowball_model::input::split_list;
 use lowball_model::promise::{MAX_SIZE, Promised};
@@ -25,10 +23,6 @@ pub fn corrected_bounds(model: &Model) -> Result<Vec<Published>, InputError> {
 }
 
 fn bounds(model: &Model, corrected: bool) -> Result<Vec<Published>, InputError> {
-    static PAPERS: OnceLock<Result<Vec<Paper>, InputError>> = OnceLock::new();
-    let papers = PAPERS.get_or_init(|| {
-        Paper::built_in_names().into_iter().filter_map(|name| Paper::built_in(name).transpose()).collect()
-    });
     let mut bounds = Vec::new();
     for entry in catalogue()? {
         let Some(values) = locate(model, &entry.family) else { continue };
@@ -36,7 +30,7 @@ fn bounds(model: &Model, corrected: bool) -> Result<Vec<Published>, InputError> 
             bounds.extend(entry.bound_at(side, &values)?);
         }
     }
-    for paper in papers.as_ref().map_err(Clone::clone)? {
+    for paper in Paper::all_built_in()? {
         for claim in &paper.claims {
             let values = claim.families().iter().find_map(|family| locate(model, family));
             let Some(values) = values.filter(|values| claim.at.as_ref().is_none_or(|at| at == values)) else {

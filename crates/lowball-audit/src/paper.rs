@@ -1,6 +1,7 @@
 //! A paper as data: its claims, each with the proof or the algorithm behind it.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use lowball_algorithm::Algorithm;
 use lowball_exact::{Bindings, Expr, Real, canonical_name};
@@ -97,6 +98,13 @@ impl Paper {
         };
         let (file, text) = files(FILE)?;
         Self::from_entry(name, &Entry::parse(&file, &text)?, &files).map(Some)
+    }
+
+    /// Every built-in paper.
+    pub fn all_built_in() -> Result<&'static [Self], InputError> {
+        static PAPERS: OnceLock<Result<Vec<Paper>, InputError>> = OnceLock::new();
+        let read = || Self::built_in_names().into_iter().filter_map(|name| Self::built_in(name).transpose()).collect();
+        PAPERS.get_or_init(read).as_deref().map_err(Clone::clone)
     }
 
     /// The names of the built-in papers.

@@ -96,11 +96,11 @@ impl Notation {
 
     /// A result that stands alone, in radicals where they exist.
     pub fn ratio(&self, ratio: &Ratio) -> String {
-        ratio
-            .finite()
-            .map_or(self.pick(r"\infty", if self.style == Style::Typed { "inf" } else { "∞" }).into(), |value| {
-                self.written(value, value.to_string())
-            })
+        match ratio.finite() {
+            Some(value) => self.written(value, value.to_string()),
+            None if self.style == Style::Typed => "inf".into(),
+            None => self.pick(r"\infty", "∞").into(),
+        }
     }
 
     /// A size or a load. Above degree 2 the numbers of one proof are polynomials in one root, so a reader can add them.
@@ -131,6 +131,17 @@ impl Notation {
     /// `(size, grade)` if grades matter, and otherwise the size.
     pub fn item(&self, model: &Model, item: &Item) -> String {
         graded(model, item, self.number(&item.size))
+    }
+
+    /// The items, each as `written` gives it, with a run of equal ones as `3 × b`.
+    pub fn counted_items(&self, items: &[Item], written: impl Fn(&Item) -> String) -> Vec<String> {
+        let times = self.pick(r"\times", "×");
+        let run = |(item, count): (&Item, usize)| match count {
+            1 => written(item),
+            _ if item.size.is_rational() => format!("{count} {times} {}", written(item)),
+            _ => format!("{count} {times} [{}]", written(item)),
+        };
+        runs(items).map(run).collect()
     }
 
     /// A list inside one formula, which may break after a comma.

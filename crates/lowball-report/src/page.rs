@@ -14,10 +14,9 @@ impl Results {
             body += &table::html(&table::audit_table(audit, &Notation::new(Style::Unicode)));
         }
         for section in &self.sections {
-            body.extend(
-                self.panel(section)
-                    .map(|panel| format!("<figure class=\"plot\">{}</figure>\n", plot::svg(&[panel], None))),
-            );
+            if let Some(panel) = self.panel(section) {
+                body += &format!("<figure class=\"plot\">{}</figure>\n", plot::svg(&[panel], None));
+            }
             body += &table::html(&table::section_table(section, &Notation::new(Style::Unicode)));
         }
         if !self.proofs.is_empty() {

@@ -7,7 +7,6 @@ mod formula;
 mod store;
 mod sweep;
 mod task;
-mod upper;
 
 pub use formula::Formula;
 pub use store::Store;

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use lowball_check::file::{Document, write_atomically};
 use lowball_check::lower::Certificate;
 use lowball_exact::{Ratio, Real};
-use lowball_model::InputError;
+use lowball_model::{ExitGuard, InputError, Limits, Model};
+use lowball_upper::UpperBound;
 use serde::{Deserialize, Serialize};
 
 use crate::{Formula, Solved, Task};
@@ -63,7 +64,7 @@ impl Store {
     pub fn save(&self, label: &str, task: &Task, solved: &Solved) -> Result<Option<PathBuf>, InputError> {
         let Some(proof) = &solved.proof else { return Ok(None) };
         let path = self.path(label, task, if solved.stop.is_some() { "partial.json" } else { "json" });
-        let _writing = lowball_model::ExitGuard::hold();
+        let _writing = ExitGuard::hold();
         proof.certificate().write(&path)?;
         if solved.stop.is_none() {
             let record = Record {
@@ -80,13 +81,33 @@ impl Store {
         Ok(Some(path))
     }
 
+    /// The finished upper bound for exactly this model and the path of its certificate, which is checked again.
+    /// It depends on the model alone, so every sweep of that model shares it.
+    pub fn load_upper(&self, label: &str, model: &Model, limits: &Limits) -> Option<(UpperBound, PathBuf)> {
+        let path = self.path(label, model, "upper.json.gz");
+        let bound = UpperBound::check(&Document::read(&path).ok()?, limits).ok()?;
+        (bound.model().as_ref() == Some(model)).then_some((bound, path))
+    }
+
+    /// Writes the certificate and returns its path. One that is not `finished` is never loaded again.
+    pub fn save_upper(
+        &self,
+        label: &str,
+        model: &Model,
+        bound: &UpperBound,
+        finished: bool,
+    ) -> Result<PathBuf, InputError> {
+        let path = self.path(label, model, if finished { "upper.json.gz" } else { "upper.partial.json.gz" });
+        bound.write(&path).map(|()| path)
+    }
+
     /// Writes the formula's adversary, under a name that follows from its text, and returns the path.
     pub fn save_formula(&self, formula: &Formula) -> Result<PathBuf, InputError> {
         let path = self.folder.join(format!("formula-{}.toml", hash(&formula.adversary)));
         write_atomically(&path, |out| out.write_all(formula.adversary.as_bytes())).map(|()| path)
     }
 
-    pub(super) fn path(&self, label: &str, key: &impl Serialize, extension: &str) -> PathBuf {
+    fn path(&self, label: &str, key: &impl Serialize, extension: &str) -> PathBuf {
         let safe = |c: char| if c.is_ascii_alphanumeric() || "=,-".contains(c) { c } else { '_' };
         let label: String = label.chars().map(safe).take(MAX_LABEL).collect();
         self.folder.join(format!("{label}-{}.{extension}", hash(&serde_json::json!([PROGRAM, key]).to_string())))

@@ -72,8 +72,8 @@ fn describe(claim: &Claim, judged: Judged, subject: &str, report: &mut Report) -
                 None if range.names().next().is_some() => (format!(" for all {range}"), "z3"),
                 at => (at_text(&at.clone().unwrap_or_default()), "exact"),
             };
-            report
-                .note(format!("{subject} holds{scope} ({method})"), format!("The {subject} holds{scope} ({method})."));
+            let brief = format!("{subject} holds{scope} ({method})");
+            report.note(&brief, format!("The {brief}."));
             report.proved_for_all = true;
             Verdict::Confirmed
         }

@@ -10,7 +10,7 @@ use lowball_model::{InputError, Limits};
 use lowball_written::Family;
 
 pub use self::crossing::mark_contradictions;
-pub use self::report::{AuditError, Report, Verdict, Witness};
+pub use self::report::{AuditError, Report, Verdict, Witness, at_text};
 use crate::paper::Support;
 use crate::{Claim, Side};
 

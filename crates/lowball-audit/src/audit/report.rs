@@ -149,7 +149,8 @@ impl Witness {
     }
 }
 
-pub(super) fn at_text(at: &Bindings) -> String {
+/// ` at beta = 1/2`, or nothing without parameters.
+pub fn at_text(at: &Bindings) -> String {
     if at.is_empty() { String::new() } else { format!(" at {}", values_text(at)) }
 }
 

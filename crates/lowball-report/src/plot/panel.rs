@@ -1,11 +1,13 @@
 //! One panel of a plot, ready for any format to draw.
 
+use std::collections::BTreeSet;
+
 use crate::results::{Row, Section};
 
 pub(super) type Point = (f64, f64);
 
 /// What a panel can show, from the bottom layer up. They differ in shape and shade, never in colour alone.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Layer {
     Gap,
     CitedUpper,
@@ -18,17 +20,6 @@ pub(super) enum Layer {
 }
 
 impl Layer {
-    pub const ALL: [Self; 8] = [
-        Self::Gap,
-        Self::CitedUpper,
-        Self::CitedLower,
-        Self::Bracket,
-        Self::Upper,
-        Self::Lower,
-        Self::Unchecked,
-        Self::Contradiction,
-    ];
-
     pub fn label(self) -> &'static str {
         match self {
             Self::Gap => "cited gap",
@@ -43,9 +34,8 @@ impl Layer {
     }
 
     /// The layers that any of the panels has.
-    pub fn used(panels: &[Panel]) -> Vec<Self> {
-        let shapes = || panels.iter().flat_map(|panel| &panel.shapes);
-        Self::ALL.into_iter().filter(|layer| shapes().any(|(own, _)| own == layer)).collect()
+    pub fn used(panels: &[Panel]) -> BTreeSet<Self> {
+        panels.iter().flat_map(|panel| &panel.shapes).map(|(layer, _)| *layer).collect()
     }
 }
 

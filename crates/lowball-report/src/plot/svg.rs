@@ -87,7 +87,7 @@ fn draw_panel(root: &Area, area: &Area, panel: &Panel, title_lines: i32, n: &Not
 }
 
 /// The place of each key of the legend, as its row and its left end.
-fn legend(layers: Vec<Layer>, width: i32) -> Vec<(Layer, i32, i32)> {
+fn legend(panels: &[Panel], width: i32) -> Vec<(Layer, i32, i32)> {
     let (mut row, mut left) = (0, KEY_WIDTH);
     let place = |layer: Layer| {
         let length = KEY_WIDTH + 14 + (text_width(layer.label()) * f64::from(EM)) as i32;
@@ -97,7 +97,7 @@ fn legend(layers: Vec<Layer>, width: i32) -> Vec<(Layer, i32, i32)> {
         left += length;
         (layer, row, left - length)
     };
-    layers.into_iter().map(place).collect()
+    Layer::used(panels).into_iter().map(place).collect()
 }
 
 fn draw_key(root: &Area, layer: Layer, x: i32, y: i32) -> Drawn {
@@ -119,7 +119,7 @@ pub fn svg(panels: &[Panel], title: Option<&str>) -> String {
     let heading = title.map(|title| wrapped(title, width)).unwrap_or_default();
     let titles: Vec<Vec<String>> = panels.iter().map(|panel| wrapped(&panel.title(n), panel_width)).collect();
     let notes: Vec<String> = n.definitions().iter().flat_map(|note| wrapped(note, width)).collect();
-    let keys = legend(Layer::used(panels), width);
+    let keys = legend(panels, width);
 
     let title_lines = titles.iter().map(Vec::len).max().unwrap_or(0) as i32;
     let (top, panel_height) = (heading.len() as i32 * LINE + 8, panel_width * 5 / 8 + title_lines * LINE);

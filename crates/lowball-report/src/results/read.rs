@@ -163,9 +163,7 @@ impl Results {
 
 fn check_upper(document: &Document, name: &str) -> Result<Checked, ReadError> {
     let bound = UpperBound::check(document, &Limits::default()).map_err(|refusal| match refusal {
-        Refusal::Rejected { rule, message, .. } => {
-            ReadError::Unproved(format!("{name} is rejected by rule `{rule}`: {}", printable(&message)))
-        }
+        Refusal::Rejected { .. } => ReadError::Unproved(printable(&format!("{name} is rejected by {refusal}"))),
         Refusal::Malformed(error) => error.into(),
         _ => InputError::new(format!("a limit ended the check of {name}")).into(),
     })?;

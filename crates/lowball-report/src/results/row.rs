@@ -18,6 +18,11 @@ impl<T> Default for Sides<T> {
 }
 
 impl<T> Sides<T> {
+    /// The sides that there are, the lower first.
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.lower.iter().chain(&self.upper)
+    }
+
     /// Each side from `self` if it has one.
     pub fn or(self, other: Self) -> Self {
         Self { lower: self.lower.or(other.lower), upper: self.upper.or(other.upper) }

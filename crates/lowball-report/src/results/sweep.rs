@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use lowball_audit::Side;
 use lowball_check::file::Document;
-use lowball_exact::{Ratio, Real};
+use lowball_exact::{Expr, Ratio, Real, canonical_name};
 use lowball_model::input::printable;
 use lowball_model::{InputError, ModelSpec};
 use lowball_offgrid::Parameter;
@@ -58,11 +58,9 @@ impl Results {
         let mut spec = ModelSpec::default();
         model.iter().try_for_each(|(key, text)| spec.set(key, text)).map_err(|error| error.about(document.name()))?;
         // The name of a built-in claim also reads as an expression, but not as one in the parameters.
-        let symbols: BTreeSet<String> =
-            parameters.iter().chain([&along]).map(|p| lowball_exact::canonical_name(&p.symbol)).collect();
-        let compared = compare
-            .and_then(|text| text.parse().ok())
-            .filter(|expr: &lowball_exact::Expr| expr.names().is_subset(&symbols));
+        let symbols: BTreeSet<String> = parameters.iter().chain([&along]).map(|p| canonical_name(&p.symbol)).collect();
+        let compared =
+            compare.and_then(|text| text.parse().ok()).filter(|expr: &Expr| expr.names().is_subset(&symbols));
 
         let mut curves: BTreeMap<Vec<Real>, Vec<Point>> = BTreeMap::new();
         for point in rows {
@@ -85,8 +83,7 @@ impl Results {
                 row.found.lower = self.confirm(point.lower, Side::Lower, &row, folder)?;
                 row.found.upper =
                     point.upper.map_or(Ok(None), |upper| self.confirm(upper, Side::Upper, &row, folder))?;
-                unchecked +=
-                    [&row.found.lower, &row.found.upper].into_iter().flatten().filter(|found| !found.proved).count();
+                unchecked += row.found.iter().filter(|found| !found.proved).count();
                 rows.push(row);
             }
             rows.sort_by(|a, b| a.at.cmp(&b.at));

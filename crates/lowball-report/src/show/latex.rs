@@ -172,12 +172,7 @@ impl<'a> Writer<'a> {
         }
         let mut items = items.to_vec();
         items.sort_by(|a, b| b.cmp(a));
-        let run = |(item, count): (&Item, usize)| match count {
-            1 => self.item(item),
-            _ if item.size.is_rational() => format!(r"{count} \times {}", self.item(item)),
-            _ => format!(r"{count} \times [{}]", self.item(item)),
-        };
-        format!(r"\{{{}\}}", self.n.commas(runs(&items).map(run)))
+        format!(r"\{{{}\}}", self.n.commas(self.n.counted_items(&items, |item| self.item(item))))
     }
 
     fn states<'b>(&self, boards: impl IntoIterator<Item = &'b Board>) -> String {

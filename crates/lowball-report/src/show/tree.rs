@@ -5,7 +5,7 @@ use lowball_exact::{Ratio, Real};
 use lowball_model::{Board, Item, Model, Reply};
 
 use super::limit::Unfit;
-use crate::notation::{Notation, Style, graded, runs};
+use crate::notation::{Notation, Style, graded};
 use crate::statement::cut_decimal;
 
 /// A number with more characters than this is drawn as a cut decimal.
@@ -73,12 +73,13 @@ impl<'a> Tree<'a> {
 
     /// The lines of a box. A `low` one has its results on one line.
     pub fn lines(&self, vertex: &Vertex, low: bool, n: &Notation) -> Vec<String> {
+        let items = |items: &[Item]| n.counted_items(items, |item| self.item(item, n));
         let mut lines = Vec::new();
         if vertex.parent.is_some() {
             lines.extend(wrapped("", ["(", ")"], vertex.board.loads().iter().map(|load| brief(load, n)).collect(), n));
-            lines.extend(wrapped("holds ", ["", ""], self.items(vertex.board.waiting(), n), n));
+            lines.extend(wrapped("holds ", ["", ""], items(vertex.board.waiting()), n));
         }
-        lines.extend(wrapped("send ", ["", ""], self.items(&vertex.sends, n), n));
+        lines.extend(wrapped("send ", ["", ""], items(&vertex.sends), n));
         match &vertex.leaf {
             Some(leaf) => {
                 let ratio = match &leaf.ratio {
@@ -108,15 +109,6 @@ impl<'a> Tree<'a> {
 
     fn item(&self, item: &Item, n: &Notation) -> String {
         graded(self.model, item, brief(&item.size, n))
-    }
-
-    fn items(&self, items: &[Item], n: &Notation) -> Vec<String> {
-        let run = |(item, count): (&Item, usize)| match count {
-            1 => self.item(item, n),
-            _ if item.size.is_rational() => format!("{count} {} {}", n.pick(r"\times", "×"), self.item(item, n)),
-            _ => format!("{count} {} [{}]", n.pick(r"\times", "×"), self.item(item, n)),
-        };
-        runs(items).map(run).collect()
     }
 }
 

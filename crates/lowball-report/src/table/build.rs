@@ -39,7 +39,7 @@ fn found(found: &Found, round: Rounding, improves: bool, n: &Notation) -> Cell {
 
 fn sources<'a>(rows: impl IntoIterator<Item = &'a Row>, n: &Notation) -> String {
     let mut sources = Vec::new();
-    for cited in rows.into_iter().flat_map(|row| [&row.published.lower, &row.published.upper]).flatten() {
+    for cited in rows.into_iter().flat_map(|row| row.published.iter()) {
         let source = if cited.is_formula { n.typed_formula(&cited.source) } else { n.text(&cited.source) };
         if !source.is_empty() && !sources.contains(&source) {
             sources.push(source);
@@ -100,17 +100,14 @@ pub fn section_table(section: &Section, n: &Notation) -> Table {
         column("Source", Kind::Prose(20), &|row| family.is_none().then(|| plain(sources([row], n)))),
     ];
     let caption = section_name(section, n);
-    let all_proved =
-        rows.iter().flat_map(|row| [&row.found.lower, &row.found.upper]).flatten().all(|found| found.proved);
+    let all_proved = rows.iter().flat_map(|row| row.found.iter()).all(|found| found.proved);
     let exception = if all_proved { "" } else { ", unless marked unchecked," };
     let mut notes = vec![format!(
         "Each of our bounds{exception} has a checked certificate. Lower bounds are rounded down and upper bounds up."
     )];
-    notes.extend(
-        rows.iter()
-            .any(|row| row.improves_lower() || row.improves_upper())
-            .then(|| "Bold marks an improvement.".into()),
-    );
+    if rows.iter().any(|row| row.improves_lower() || row.improves_upper()) {
+        notes.push("Bold marks an improvement.".into());
+    }
     let bounded_above = rows.iter().filter(|row| row.found.upper.is_some()).filter_map(|row| row.model.as_ref());
     let mut promises = bounded_above.map(Model::promises);
     if promises.any(|promises| promises.largest.is_none() && promises.max_size == Real::ONE) {

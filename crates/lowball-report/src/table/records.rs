@@ -13,43 +13,33 @@ const PLACES: usize = 12;
 
 fn record(section: &Section, row: &Row) -> Value {
     let name = || row.model.as_ref().map(|model| short_name(model, &Notation::new(Style::Typed)));
-    let mut record = json!({
+    let (cited_lower, cited_upper) = (row.published.lower.as_ref(), row.published.upper.as_ref());
+    let (lower, upper) = (row.found.lower.as_ref(), row.found.upper.as_ref());
+    let down = |ratio: &Ratio| ratio.decimal_down(PLACES).parse::<f64>().ok();
+    let up = |ratio: &Ratio| ratio.decimal_up(PLACES).parse::<f64>().ok();
+    json!({
         "problem": row.title.clone().or_else(name),
         "model": row.model.as_ref().map(ToString::to_string),
         "parameter": section.family.as_ref().map(|family| &family.symbol),
         "value": row.at.as_ref().map(ToString::to_string),
         "value_decimal": row.at.as_ref().map(|value| value.to_f64()),
-    });
-    let mut add = |key: &str, ratio: Option<&Ratio>, round: fn(&Ratio, usize) -> String, extra: &str, value: Value| {
-        record[key] = json!(ratio);
-        record[format!("{key}_decimal")] = json!(ratio.and_then(|ratio| round(ratio, PLACES).parse::<f64>().ok()));
-        record[format!("{key}_{extra}")] = value;
-    };
-    let (down, up) = (Ratio::decimal_down as fn(&Ratio, usize) -> String, Ratio::decimal_up);
-    for (key, cited, round) in [("cited_lower", &row.published.lower, down), ("cited_upper", &row.published.upper, up)]
-    {
-        add(
-            key,
-            cited.as_ref().map(|cited| &cited.ratio),
-            round,
-            "source",
-            json!(cited.as_ref().map(|cited| &cited.source)),
-        );
-    }
-    for (key, found, round) in [("lower", &row.found.lower, down), ("upper", &row.found.upper, up)] {
-        add(
-            key,
-            found.as_ref().map(|found| &found.ratio),
-            round,
-            "proved",
-            json!(found.as_ref().map(|found| found.proved)),
-        );
-    }
-    record["improved"] = json!(row.improves_lower() || row.improves_upper());
-    record["grid"] = json!(row.grid);
-    record["effort"] = json!(row.effort);
-    record["result"] = json!(row.verdict());
-    record
+        "cited_lower": cited_lower.map(|cited| &cited.ratio),
+        "cited_lower_decimal": cited_lower.and_then(|cited| down(&cited.ratio)),
+        "cited_lower_source": cited_lower.map(|cited| &cited.source),
+        "cited_upper": cited_upper.map(|cited| &cited.ratio),
+        "cited_upper_decimal": cited_upper.and_then(|cited| up(&cited.ratio)),
+        "cited_upper_source": cited_upper.map(|cited| &cited.source),
+        "lower": lower.map(|found| &found.ratio),
+        "lower_decimal": lower.and_then(|found| down(&found.ratio)),
+        "lower_proved": lower.map(|found| found.proved),
+        "upper": upper.map(|found| &found.ratio),
+        "upper_decimal": upper.and_then(|found| up(&found.ratio)),
+        "upper_proved": upper.map(|found| found.proved),
+        "improved": row.improves_lower() || row.improves_upper(),
+        "grid": row.grid,
+        "effort": row.effort,
+        "result": row.verdict(),
+    })
 }
 
 impl Results {

@@ -131,12 +131,11 @@ impl Request {
             }
             rows
         };
-        let papers = Paper::built_in_names().into_iter().filter_map(|name| Paper::built_in(name).transpose());
-        let papers = papers.collect::<Result<Vec<_>, _>>()?;
+        let papers = Paper::all_built_in()?;
         let catalogue = "Catalogue of published bounds, for `check`, `audit` or as a MODEL";
         let found = Found {
             papers: section(Section::Papers, "Papers, for `audit`", papers.iter().cloned().map(paper).collect()),
-            claims: section(Section::Claims, "Claims, for `audit`, `sweep --compare` or as a MODEL", claims(&papers)?),
+            claims: section(Section::Claims, "Claims, for `audit`, `sweep --compare` or as a MODEL", claims(papers)?),
             adversaries: section(Section::Adversaries, "Written adversaries, for `check`", adversaries()?),
             algorithms: section(Section::Algorithms, "Algorithms, for --algorithm", algorithms()),
             entries: section(Section::Catalogue, catalogue, self.entries()?),
@@ -158,10 +157,8 @@ impl Request {
                 && self.machines.is_none_or(|count| count == entry.model.machines().len())
                 && (!self.gaps || entry.is_gap())
         });
-        Ok(entries
-            .into_iter()
-            .map(|entry| Keys::Entry(Flagged { flags: entry.model.to_string(), entry }.into()))
-            .collect())
+        let keys = |entry: Entry| Keys::Entry(Flagged { flags: entry.model.to_string(), entry }.into());
+        Ok(entries.into_iter().map(keys).collect())
     }
 }
 

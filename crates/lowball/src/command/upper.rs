@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use lowball_audit::at_text;
 use lowball_exact::{Expr, Ratio};
 use lowball_model::input::{expression, number, printable, split_list};
 use lowball_model::{InputError, ModelSpec, Stop};
 use lowball_upper::{Counterexample, Statement, UpperBound, Verdict, prove, synthesise};
-use lowball_written::values_text;
 use serde::Serialize;
 
 use crate::answer::bound::lower_text;
@@ -133,7 +133,7 @@ impl Request {
     fn refuted(&self, statement: &Statement, found: &Counterexample, context: &Context) -> Answer {
         let Counterexample { parameters, play, .. } = found;
         let claim = statement.claim.as_ref().map(Expr::to_string).unwrap_or_default();
-        let at = if parameters.is_empty() { String::new() } else { format!(" at {}", values_text(parameters)) };
+        let at = at_text(parameters);
         let (name, ratio, steps) = (play.algorithm.label(), lower_text(&play.ratio), play_text(play));
         let text =
             format!("Refuted: {name} has the ratio {ratio} on this input{at}, above the claim {claim}.\n{steps}");

@@ -27,11 +27,8 @@ pub fn page(title: &str, body: &str) -> String {
 
 pub fn proof_page(proof: &Proof, depth: Option<u32>) -> Result<String, InputError> {
     let n = Notation::new(Style::Unicode);
-    let title = proof
-        .certificate()
-        .title
-        .clone()
-        .unwrap_or_else(|| format!("A lower bound for {}", short_name(proof.model(), &n)));
+    let untitled = || format!("A lower bound for {}", short_name(proof.model(), &n));
+    let title = proof.certificate().title.clone().unwrap_or_else(untitled);
     Ok(page(&title, &player(std::slice::from_ref(proof), depth)?))
 }
 

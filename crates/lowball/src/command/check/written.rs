@@ -1,5 +1,6 @@
 //! The judging of a written adversary: exactly, at samples, or for all values.
 
+use lowball_audit::at_text;
 use lowball_exact::{Bindings, Ratio};
 use lowball_model::input::printable;
 use lowball_model::{InputError, Limits, Model, Stop};
@@ -155,12 +156,12 @@ impl Judging {
                 let (bound, flags) = (family.expand(&adversary.claim().value)?, printable(&judged.family));
                 judged.bound = Bound::lower(&bound.eval(&fixed).ok().map(Ratio::from));
                 let all_fixed = family.range.names().all(|name| fixed.contains_key(name));
-                let scope = if all_fixed { place(&fixed) } else { format!(" for all {range}") };
+                let scope = if all_fixed { at_text(&fixed) } else { format!(" for all {range}") };
                 format!("Proved by z3{scope}: no deterministic algorithm has a ratio below {bound}.\nModel: {flags}\n")
             }
             Ruling::Broken(Counterexample { at, fault, .. }) => {
                 (judged.at, judged.faults) = (at.clone(), Some(Faults::new(vec![fault.clone()])));
-                format!("Rejected{}.\n{}", place(at), fault_text(fault))
+                format!("Rejected{}.\n{}", at_text(at), fault_text(fault))
             }
         };
         Ok((judged, title_line(adversary.title()) + &text))
@@ -204,17 +205,13 @@ fn failure(error: JudgeError, limits: &Limits) -> Failure {
     }
 }
 
-fn place(at: &Bindings) -> String {
-    if at.is_empty() { String::new() } else { format!(" at {}", values_text(at)) }
-}
-
 fn fault_text(Fault { rule, message, line, play, .. }: &Fault) -> String {
     format!("  Rule `{rule}`, line {line}: {message}.\n  After: {play}.\n")
 }
 
 fn judgement_text(judgement: &Judgement) -> String {
     let Judgement { at, model, claim, ratio, weakest, faults, .. } = judgement;
-    let (at, claimed) = (place(at), Ratio::from(claim.clone()));
+    let (at, claimed) = (at_text(at), Ratio::from(claim.clone()));
     let mut text = match ratio {
         Some(ratio) if judgement.valid() => {
             let surplus = if *ratio == claimed { String::new() } else { format!("The file claims only {claim}.\n") };
