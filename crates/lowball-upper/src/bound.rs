@@ -97,7 +97,8 @@ impl UpperBound {
     /// every parameter that was fixed.
     pub fn model_flags(&self) -> String {
         let spec = self.spec();
-        let mut flags = self.model().map_or_else(|| spec.to_string(), |model| model.to_string());
+        let is_ranged = matches!(self, Self::Rules(theorem) if theorem.statement().open_range().is_some());
+        let mut flags = self.model().filter(|_| !is_ranged).map_or_else(|| spec.to_string(), |model| model.to_string());
         if !flags.contains("--largest ") && !flags.contains("--max-size ") {
             flags += " --max-size 1";
         }
@@ -109,7 +110,10 @@ impl UpperBound {
 
     fn spec(&self) -> ModelSpec {
         match self {
-            Self::Rules(theorem) => theorem.statement().spec.clone(),
+            Self::Rules(theorem) => {
+                let statement = theorem.statement();
+                statement.spec.explicit_for(statement.open_parameters().iter().map(String::as_str))
+            }
             Self::Table(table) => table.model().to_spec(),
         }
     }

@@ -85,6 +85,8 @@ fn an_invariant_is_checked_by_its_own_refutations() {
     assert_eq!(edited(|file| file["ratio"] = "149/100".into()), "ratio");
     assert_eq!(edited(|file| file["rows"][0] = "0 <= l1 <= 1".into()), "refutation");
     assert_eq!(edited(|file| file["rows"][0] = "l1 <= 1000".into()), "refutation");
+    let roots = json!({"0": "√2", "1": "√3", "2": "√5", "3": "√7", "4": "√11", "5": "√13", "6": "√17"});
+    assert_eq!(outcome(WITH_REFUTATIONS, |file| list(&mut file["refutations"]).push(roots)), "malformed");
     for weights in [json!({}), json!({"0": "0"}), json!({"0": "1"}), json!({"0": "-1"}), json!({"9999": "1"})] {
         assert_eq!(outcome(WITH_REFUTATIONS, |file| list(&mut file["refutations"]).push(weights)), "refutation");
     }

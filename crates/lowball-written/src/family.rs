@@ -50,8 +50,9 @@ impl Family {
         };
         let mut known: BTreeSet<String> = BTreeSet::new();
         let mut quantities = Vec::new();
+        let about_range = |error| table.get("range").unwrap_or(table).blame(error);
         for name in range.names() {
-            declare(&mut known, name).map_err(|error| table.get("range").unwrap_or(table).blame(error))?;
+            declare(&mut known, name).map_err(about_range)?;
         }
         for (name, value) in spec.bindings() {
             declare(&mut known, name).map_err(|error| model.blame(error))?;
@@ -66,7 +67,14 @@ impl Family {
             quantities.push(Quantity { name, value, place: entry.place().clone() });
         }
         require_known(spec.parameters(), &known).map_err(|error| model.blame(error))?;
-        Ok(Self { model: spec, range, quantities, place: model.place().clone() })
+        if known.contains("e") {
+            table.check_exponents()?;
+        }
+        let family = Self { model: spec, range, quantities, place: model.place().clone() };
+        if let Ok(model) = family.expanded_model() {
+            family.range.names().try_for_each(|name| model.check_acts(name)).map_err(about_range)?;
+        }
+        Ok(family)
     }
 
     /// Reads a bound for this family.
@@ -136,7 +144,7 @@ impl Family {
 /// The flags of the model, with the parameters left in.
 impl fmt::Display for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.expanded_model().unwrap_or_else(|_| self.model.clone()).fmt(f)
+        self.expanded_model().unwrap_or_else(|_| self.model.clone()).explicit_for(self.range.names()).fmt(f)
     }
 }
 

@@ -122,6 +122,7 @@ fn for_all_reports_the_range_that_it_proved() {
     write_proof(&scratch, "two.toml", "range = '0 < a <= 1, 0 < b <= 1'\nclaim = '1 + a*b'");
     scratch.run("check two.toml --set b=1/2 --for-all").expect(0, "Proved by z3 for all 0 < a <= 1, b = 1/2:");
     assert_eq!(scratch.run("check two.toml --set b=1/2 --for-all --json").json()["range"], "0 < a <= 1, b = 1/2");
+    scratch.run("check two.toml --for-all").expect(0, "--machines 2");
 }
 
 #[test]
@@ -153,4 +154,70 @@ fn a_pipe_is_read_once() {
         let output = child.wait_with_output().unwrap();
         assert!(output.status.success() && String::from_utf8_lossy(&output.stdout).contains("3/2"), "{command:?}");
     }
+}
+
+#[test]
+fn no_spelling_hides_a_parameter_of_the_machines_from_a_range() {
+    let scratch = Scratch::new();
+    let upper = "upper --objective makespan --algorithm list-scheduling --claim 3/2";
+    let hidden = r"--machines '\max\lbrace q-2, 2\rbrace' --range '3 <= q <= 5'";
+    scratch.run(&format!("{upper} {hidden}")).expect(2, "a range of `q`");
+    let model = r"[model]
+objective = makespan
+rearrange = '\min\lbrace \lfloor k \rfloor, 6\rbrace'";
+    scratch.write("hidden.toml", format!("range = '0 <= k <= 1'\nclaim = '3/2'\n{HALVES}\n{model}"));
+    scratch.run("check hidden.toml --for-all").expect(2, "`k` cannot run over a range");
+}
+
+#[test]
+fn a_parameter_that_does_nothing_is_not_taken_for_the_machines() {
+    let scratch = Scratch::new();
+    let upper = "upper --objective makespan --algorithm list-scheduling --claim 3/2";
+    for flag in ["--range 'm >= 2'", "--range 'machines >= 2'", "--range 'speed2 >= 1'", "--set machines=5"] {
+        scratch.run(&format!("{upper} {flag}")).expect(2, "the model does not use it");
+    }
+    scratch.run(&format!("{upper} --range 'n >= 2' -o n.json")).expect(0, "--machines 2");
+    scratch.run("check n.json").expect(0, "--machines 2");
+    scratch.write("m.json", scratch.read("n.json").replace("n >= 2", "m >= 2"));
+    scratch.run("check m.json").expect(2, "the model does not use it");
+    write_proof(&scratch, "m.toml", "range = '2 <= m <= 9'\nclaim = '3/2'");
+    scratch.run("check m.toml").expect(2, "the model does not use it");
+}
+
+#[test]
+fn the_rules_run_with_the_parameters_that_are_printed() {
+    let scratch = Scratch::new();
+    let rules = "[parameters]\ncap = 0\n[[rule]]\nwhen = 'cap > 0'\nmachine = 1\n[[rule]]\nminimise = 'L'";
+    scratch.write("rules.toml", rules);
+    scratch.write("model.toml", "objective = makespan\nmax-size = b\n[parameters]\nb = 1\ncap = '2b'");
+    let upper = "upper model.toml --algorithm rules.toml --claim 3/2";
+    scratch.run(&format!("{upper} --range '0 < b <= 1'")).expect(2, "`cap` is defined through");
+    scratch.run(&format!("{upper} --set b=1/2")).expect(1, "Refuted");
+
+    scratch.run("attack --objective makespan --algorithm rules.toml --grid 2 -o attack.json").expect(0, "3/2");
+    let mut attack: Value = serde_json::from_str(&scratch.read("attack.json")).unwrap();
+    attack["algorithm"]["parameters"] = serde_json::json!({"Cap": "1"});
+    scratch.write("attack.json", attack.to_string());
+    scratch.run("check attack.json").expect(1, "Rejected");
+}
+
+#[test]
+fn a_number_is_not_guessed() {
+    let scratch = Scratch::new();
+    write_proof(&scratch, "e.toml", "range = '1 <= e <= 2'\nclaim = '2e-1'");
+    scratch.run("check e.toml").expect(2, "`2e-1` is ambiguous");
+    scratch.run("search --objective makespan --largest 2e-1 --set e=1").expect(2, "`2e-1` is ambiguous");
+    scratch.write("bare.toml", format!("model = '--objective makespan --total'\nclaim = '1'\n{HALVES}"));
+    scratch.run("check bare.toml").expect(2, "--total needs a value");
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn for_all_refuses_a_range_in_which_no_size_is_allowed() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "a.toml",
+        "model = '--objective makespan --min-size a/1.9'\nrange = '0 < a <= 3'\nclaim = '1'\nproof = 'stop'",
+    );
+    scratch.run("check a.toml --for-all").expect(1, "`min-size` is above");
 }

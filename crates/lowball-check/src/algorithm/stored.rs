@@ -1,8 +1,8 @@
 //! An algorithm within a certificate.
 
-use lowball_exact::Bindings;
+use lowball_exact::{Bindings, canonical_name};
 use lowball_model::input::printable;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::Algorithm;
 
@@ -17,8 +17,19 @@ pub struct StoredAlgorithm {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rules: Option<String>,
     /// The values of its parameters.
-    #[serde(default, skip_serializing_if = "Bindings::is_empty")]
+    #[serde(default, skip_serializing_if = "Bindings::is_empty", deserialize_with = "canonical")]
     pub parameters: Bindings,
+}
+
+/// Rules know a parameter only by its one spelling, so any other would be printed and yet have no effect.
+fn canonical<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Bindings, D::Error> {
+    let mut parameters = Bindings::new();
+    for (name, value) in Bindings::deserialize(deserializer)? {
+        if parameters.insert(canonical_name(&name), value).is_some() {
+            return Err(serde::de::Error::custom(format_args!("the parameter `{name}` is given twice")));
+        }
+    }
+    Ok(parameters)
 }
 
 impl StoredAlgorithm {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use lowball_exact::symbolic::Constants;
 use lowball_exact::{Bindings, Constraint, Expr, Real};
 use lowball_model::input::expression;
 use lowball_model::{InputError, Limits, ModelSpec};
@@ -95,9 +96,15 @@ impl File {
         };
         let rows = self.rows.iter().map(row).collect::<Result<Vec<_>, _>>()?;
         let rows: Vec<&Constraint> = rows.iter().collect();
+        // One number field for all keeps the sums within the limit on its degree.
+        let constants = Constants::default();
+        for (_, entry) in rows.iter().flat_map(|row| row.form.terms()) {
+            constants.admit(entry.clone())?;
+        }
         for (index, weights) in self.refutations.iter().enumerate() {
             limits.check()?;
-            if !system.space.add(&rows, &weights.clone().into_iter().collect()) {
+            let weights = weights.iter().map(|(row, weight)| Ok((*row, constants.admit(weight.clone())?)));
+            if !system.space.add(&rows, &weights.collect::<Result<_, Obstacle>>()?) {
                 return Err(flaw(format!("refutation {index} does not add up to a contradiction")));
             }
         }

@@ -62,9 +62,15 @@ impl Statement {
         open_part(self.fixed(self.range.as_ref()?))
     }
 
-    /// Refuses a parameter of the model that has neither a value nor a range, and an open one that the rules hide.
+    /// Refuses a parameter that has neither a value nor a range, and one that would not act as it seems to.
     pub fn check_parameters(&self) -> Result<(), InputError> {
         let (open, of_model) = (self.open_parameters(), self.spec.parameters());
+        let is_used = |name: &&String| of_model.contains(*name) || self.algorithm.has_parameter(name);
+        if let Some(name) = self.spec.undefined_parameters().find(is_used) {
+            let error = InputError::new(format!("`{name}` is defined through a parameter that the range leaves open"));
+            return Err(error.with_help("write its definition where it is used, or give it a value with --set"));
+        }
+        self.spec.bindings().keys().try_for_each(|name| self.check_acts(name))?;
         if let Some(name) =
             of_model.iter().find(|name| !self.spec.bindings().contains_key(*name) && !open.contains(name))
         {
@@ -72,6 +78,10 @@ impl Statement {
             return Err(InputError::new(format!("the model's parameter `{name}` has no value")).with_help(help));
         }
         open.iter().filter(|name| !of_model.contains(*name)).try_for_each(|name| self.algorithm.check_settable(name))
+    }
+
+    pub(super) fn check_acts(&self, name: &str) -> Result<(), InputError> {
+        if self.algorithm.has_parameter(name) { Ok(()) } else { self.spec.check_acts(name) }
     }
 
     /// The statement for one value of the open parameters.

@@ -97,6 +97,7 @@ fn supported_pieces(statement: &Statement, model: &Model, parameters: &[String])
 impl System {
     pub fn new(statement: &Statement, proposer: Option<Proposer>) -> Result<Self, Obstacle> {
         let parameters = statement.open_parameters();
+        parameters.iter().try_for_each(|name| statement.check_acts(name))?;
         let model = sample_model(statement, &parameters)?;
         let pieces = supported_pieces(statement, &model, &parameters)?;
         let amount = |promised: &Promised| Ok::<_, InputError>(statement.fixed(&statement.spec.expression(promised)?));

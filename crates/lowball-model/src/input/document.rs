@@ -169,6 +169,14 @@ impl Entry {
         }
     }
 
+    /// Refuses `2e-1` anywhere within the entry. This is for a file in which `e` is a name.
+    pub fn check_exponents(&self) -> Result<(), InputError> {
+        match &self.value {
+            Value::Text(text) => super::check_exponents(text).map_err(|error| self.blame(error)),
+            Value::List(inner) | Value::Table(inner) => inner.iter().try_for_each(Self::check_exponents),
+        }
+    }
+
     /// The table's `version`, which is 1 if absent. Refuses one above `newest`.
     pub fn check_version(&self, newest: u32) -> Result<u32, InputError> {
         let Some(entry) = self.get("version") else { return Ok(1) };

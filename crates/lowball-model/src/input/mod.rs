@@ -30,6 +30,18 @@ pub fn number(text: &str, bindings: &Bindings) -> Result<Real, InputError> {
     expression(text)?.eval(bindings).map_err(|error| quoting(text, error))
 }
 
+/// Refuses `2e-1`, for a text in which `e` is also a name.
+pub(crate) fn check_exponents(text: &str) -> Result<(), InputError> {
+    let chars: Vec<char> = text.chars().collect();
+    match chars.windows(4).find(|part| matches!(part, ['0'..='9', 'e' | 'E', '+' | '-' | '−', '0'..='9'])) {
+        Some(part) => {
+            Err(InputError::new(format!("`{}` is ambiguous, since `e` is a name here", String::from_iter(part)))
+                .with_help("write 2*e - 1 for a product, or 2*10^-1 for a power of ten"))
+        }
+        None => Ok(()),
+    }
+}
+
 fn quoting(text: &str, error: lowball_exact::Error) -> InputError {
     InputError::from(error).about(format!("in `{}`", error::excerpt(text.trim())))
 }

@@ -57,7 +57,11 @@ impl ModelSpec {
         let mut spec = Self::default();
         let flags = format!(" {flags}").replace(char::is_whitespace, " ");
         for flag in flags.split(" --").map(str::trim).filter(|flag| !flag.is_empty()) {
-            let (key, text) = flag.split_once([' ', '=']).unwrap_or((flag, "true"));
+            let (key, text) = match flag.split_once([' ', '=']) {
+                Some(pair) => pair,
+                None if known_key(flag)?.is_switch => (flag, "true"),
+                None => return Err(InputError::new(format!("--{flag} needs a value"))),
+            };
             spec.add(key, text.trim().trim_matches(['\'', '"']), None)?;
         }
         Ok(spec)
@@ -116,7 +120,7 @@ impl ModelSpec {
     pub(crate) fn add(&mut self, typed_key: &str, text: &str, place: Option<&Place>) -> Result<(), InputError> {
         let Flag { key, is_repeatable, .. } = known_key(typed_key)?;
         let setting = |text: &str| Setting { key, text: text.trim().to_owned(), place: place.cloned() };
-        let text = if matches!(key, "grades" | "speeds") { without_round_brackets(text) } else { text };
+        let text = if is_list(key) { without_round_brackets(text) } else { text };
         if !is_repeatable {
             return match self.settings.insert(Key(key, None), setting(text)) {
                 Some(_) => Err(setting(text).blame(InputError::new("this key is given twice"))),
@@ -175,12 +179,9 @@ impl ModelSpec {
     /// The same specification with each expression that `rewrite` has an answer for replaced by that.
     pub fn rewritten(&self, rewrite: impl Fn(&Expr) -> Result<Option<Expr>, InputError>) -> Result<Self, InputError> {
         let mut spec = self.clone();
-        for (key, text) in self.numeric_texts() {
-            let part = |part: &str| part.parse().map_or(Ok(None), |expr| rewrite(&expr));
-            let parts = split_list(text)
-                .into_iter()
-                .map(|old| Ok((old, part(old)?)))
-                .collect::<Result<Vec<_>, InputError>>()?;
+        for (key, parts) in self.numbers() {
+            let part = |old| Ok((old, str::parse(old).map_or(Ok(None), |expr| rewrite(&expr))?));
+            let parts = parts.into_iter().map(part).collect::<Result<Vec<_>, InputError>>()?;
             if parts.iter().any(|(_, new)| new.is_some()) {
                 let parts = parts.into_iter().map(|(old, new)| new.map_or(old.to_owned(), |new| new.to_string()));
                 spec.set_text(key, parts.collect::<Vec<_>>().join(","));
@@ -189,8 +190,12 @@ impl ModelSpec {
         Ok(spec)
     }
 
-    fn numeric_texts(&self) -> impl Iterator<Item = (Key, &str)> {
-        self.texts().filter(|(key, _)| key.0 != "objective" && known_key(key.0).is_ok_and(|flag| !flag.is_switch))
+    /// The texts that [`ModelSpec::model`] evaluates, split just as it splits them. One that does not parse makes the
+    /// model fail, so no parameter can act on a model without being seen here.
+    fn numbers(&self) -> impl Iterator<Item = (Key, Vec<&str>)> {
+        let is_numeric = |key: &Key| key.0 != "objective" && known_key(key.0).is_ok_and(|flag| !flag.is_switch);
+        let numeric = self.texts().filter(move |(key, _)| is_numeric(key));
+        numeric.map(|(key, text)| (key, if is_list(key.0) { split_list(text) } else { vec![text] }))
     }
 
     /// Gives a parameter its value. Those that a file defines through it follow.
@@ -229,16 +234,45 @@ impl ModelSpec {
 
     /// Each use of a parameter, with the key that makes it.
     pub fn parameters_by_key(&self) -> impl Iterator<Item = (&'static str, String)> {
-        let names = |text| {
-            split_list(text).into_iter().filter_map(|part| part.parse::<Expr>().ok()).flat_map(|part| part.names())
+        let names = |part: &str| part.parse::<Expr>().into_iter().flat_map(|part| part.names());
+        self.numbers().flat_map(move |(key, parts)| parts.into_iter().flat_map(names).map(move |name| (key.0, name)))
+    }
+
+    /// The parameters that a file defines through one that has no value.
+    pub fn undefined_parameters(&self) -> impl Iterator<Item = &String> {
+        self.derived.iter().map(|(name, _)| name).filter(|name| !self.bindings.contains_key(*name))
+    }
+
+    /// Refuses a parameter that is named like a property of the machines, but does not set it. A theorem "for all
+    /// m ≥ 2" would otherwise be about two machines.
+    pub fn check_acts(&self, name: &str) -> Result<(), InputError> {
+        let flag = match name.trim_end_matches(|c: char| c.is_ascii_digit()) {
+            _ if self.parameters().contains(name) => return Ok(()),
+            "speed" | "speeds" => format!("--speeds 1,{name}"),
+            _ if matches!(name, "m" | "machines") => format!("--machines {name}"),
+            _ => return Ok(()),
         };
-        self.numeric_texts().flat_map(move |(key, text)| names(text).map(move |name| (key.0, name)))
+        Err(InputError::new(format!("`{name}` reads as a property of the machines, but the model does not use it"))
+            .with_help(format!("add {flag} to the model, or give the parameter another name")))
+    }
+
+    /// The specification for a statement about these parameters. If it does not use one of them, it says how many
+    /// machines there are, so that nobody takes the parameter for their number or their speed.
+    pub fn explicit_for<'a>(&self, mut parameters: impl Iterator<Item = &'a str>) -> Self {
+        let is_implied = ["machines", "grades", "speeds"].iter().all(|key| self.get(key).is_none());
+        let has_other = parameters.any(|name| !self.parameters().contains(name));
+        if is_implied && has_other { self.clone().with_machines(2) } else { self.clone() }
     }
 
     /// The file's `title`.
     pub fn title(&self) -> Option<&str> {
         self.title.as_deref()
     }
+}
+
+/// Whether a key has one entry for each machine.
+fn is_list(key: &str) -> bool {
+    matches!(key, "grades" | "speeds")
 }
 
 /// A value of a file as the text that the flag of the same name takes.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use lowball_exact::Real;
 
 use crate::input::list::entries;
-use crate::input::{InputError, flag, number};
+use crate::input::{InputError, check_exponents, flag, number};
 use crate::promise::{self, Definition, Demand, Key, LARGEST, MAX_SIZE, Promised, Takes};
 use crate::{Grade, Machine, Model, ModelSpec, Objective, Promises};
 
@@ -19,6 +19,9 @@ const MAX_RECOURSE: u32 = 6;
 impl ModelSpec {
     /// The model, or what is wrong with it.
     pub fn model(&self) -> Result<Model, InputError> {
+        for setting in self.settings.values().filter(|_| self.bindings.contains_key("e")) {
+            check_exponents(&setting.text).map_err(|error| setting.blame(error))?;
+        }
         let objective: Option<Objective> = self.read("objective", str::parse)?;
         let objective = objective.ok_or_else(|| {
             InputError::new("the model has no objective")

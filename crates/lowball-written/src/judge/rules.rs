@@ -61,6 +61,9 @@ impl<'a> Judge<'a> {
                 promised.definition.takes.allows_zero(),
             )
         })?;
+        self.forbid(state, &Condition::below(&demands.max_size(), &demands.min_size()), "model", |_| {
+            Ok("`min-size` is above the greatest size".into())
+        })?;
         if let Some((largest, limit)) = spec.get(LARGEST.key).zip(spec.get(MAX_SIZE.key)) {
             let (largest, limit) = (self.term(state, &expression(largest)?)?, self.term(state, &expression(limit)?)?);
             self.forbid(state, &Condition::below(&limit, &largest), "model", |_| {

@@ -81,6 +81,9 @@ impl Algorithm {
             let message = format!("{name} has {} rules, and an algorithm needs from 1 to {MAX_RULES}", rules.len());
             return Err(InputError::new(message).with_help("start each rule with a line [[rule]]"));
         }
+        if ["parameters", "let", "state"].iter().any(|table| file.get(table).and_then(|own| own.get("e")).is_some()) {
+            file.check_exponents()?;
+        }
         Ok(Self {
             name: name.to_owned(),
             text: text.to_owned(),
@@ -101,6 +104,11 @@ impl Algorithm {
     /// The file's `title`.
     pub fn title(&self) -> Option<&str> {
         self.title.as_deref()
+    }
+
+    /// Whether the file gives this parameter a default.
+    pub fn has_parameter(&self, name: &str) -> bool {
+        self.parameters.iter().any(|parameter| parameter.name == name)
     }
 
     /// The whole file.
