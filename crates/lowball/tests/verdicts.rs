@@ -221,3 +221,42 @@ fn for_all_refuses_a_range_in_which_no_size_is_allowed() {
     );
     scratch.run("check a.toml --for-all").expect(1, "`min-size` is above");
 }
+
+#[test]
+fn json_tells_a_built_in_algorithm_from_other_rules_of_its_name() {
+    let scratch = Scratch::new();
+    for command in ["attack --grid 2", "upper --claim 3/2"] {
+        let line = format!("{command} --objective makespan --algorithm list-scheduling -o c.json --json");
+        assert_eq!(scratch.run(&line).json()["built_in"], true);
+        scratch.write("other.json", scratch.read("c.json").replace("(L + size) / speed", "L"));
+        assert_eq!(scratch.run("check other.json --json").expect(0, "").json()["built_in"], false);
+    }
+}
+
+#[test]
+fn a_worst_case_is_confirmed_at_the_value_that_was_proved() {
+    let scratch = Scratch::new();
+    let lower = "model = '--objective makespan --speeds 1,s'\nrange = '1/2 <= s <= 1'\nat = { s = 1 }\ngrid = 10";
+    let upper = format!("{MAKESPAN}\nupper = '3/2'\nalgorithm = 'list-scheduling'");
+    scratch
+        .write("paper.toml", format!("[[claim]]\nid = 'low'\n{lower}\nlower = '8/5'\n[[claim]]\nid = 'up'\n{upper}"));
+    let report = scratch.run("audit paper.toml --strict --json").expect(0, "").json()["claims"][0].clone();
+    assert_eq!((&report["verdict"], &report["at"]["s"]), (&"confirmed".into(), &"3/5".into()));
+}
+
+#[test]
+fn a_sweep_is_named_and_checked_as_what_it_ran() {
+    let scratch = Scratch::new();
+    scratch.run("sweep --objective makespan --speeds 1,s --over s=3/5,1 --grid 10 -o sweep.json").expect(0, "");
+    scratch.run("table sweep.json").expect(0, "speeds 1, s");
+    let check = |edit: fn(&mut Value)| {
+        let mut sweep = serde_json::from_str(&scratch.read("sweep.json")).unwrap();
+        edit(&mut sweep);
+        scratch.write("edited.json", sweep.to_string());
+        scratch.run("check edited.json")
+    };
+    check(|_| ()).expect(0, "formulas");
+    check(|sweep| sweep["rows"][0]["model"] = sweep["rows"][1]["model"].clone()).expect(1, "values do not give");
+    check(|sweep| sweep["rows"][0]["decimal"] = 1.99.into()).expect(1, "1.99");
+    check(|sweep| sweep["model"]["speeds"] = "1,3/5".into()).expect(2, "does not use its parameter");
+}

@@ -20,7 +20,13 @@ struct Point {
 /// Notes in the reports which of these claims cross each other. An unrefuted claim that crosses a proved one is refuted.
 pub fn mark_contradictions(claims: &[Claim], reports: &mut [Report]) {
     let position = |claim: &Claim| reports.iter().position(|report| report.id == claim.id);
-    let audited = claims.iter().filter_map(|claim| Some((claim, position(claim)?, claim.points())));
+    // A report may have proved its claim at another value than the one that the paper picks.
+    let as_proved = |claim: &Claim, index: usize| {
+        let claim = Claim { at: reports[index].at.clone(), ..claim.clone() };
+        let points = claim.points();
+        (claim, index, points)
+    };
+    let audited = claims.iter().filter_map(|claim| Some(as_proved(claim, position(claim)?)));
     let (lowers, uppers): (Vec<_>, Vec<_>) = audited.partition(|(claim, ..)| claim.side == Side::Lower);
     for (lower, low, low_points) in &lowers {
         for (upper, high, high_points) in &uppers {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lowball_exact::Ratio;
+use lowball_exact::{Bindings, Ratio};
 use lowball_model::{Limits, Stop};
 use lowball_search::{Options, search};
 use lowball_written::{Adversary, Family, JudgeError, Judgement};
@@ -187,19 +187,23 @@ fn compare_with_search(claim: &Claim, limits: &Limits, report: &mut Report) -> R
 /// A certificate is for one model. It proves a claim about one value or about the worst value, and never a range.
 fn settle_by_search(claim: &Claim, reaching: &[&Instance], tried: usize, report: &mut Report) {
     let one_value_suffices = claim.at.is_some() || claim.families[0].range.names().next().is_none();
-    let place = |family: &Family| {
-        let reached = || reaching.iter().filter(|instance| std::ptr::eq(instance.family, family));
-        let picked = reached().find(|instance| Some(&instance.at) == claim.at.as_ref());
-        picked.or(reached().next()).map(|instance| at_text(&instance.at))
+    let settles = |at: &&Bindings| {
+        claim.families.iter().all(|family| {
+            // Another value may stand in for the one that was picked only if the claim says the same of it.
+            let bound = |at| family.bound_at(&claim.bound, at).ok();
+            let is_reached = reaching.iter().any(|one| std::ptr::eq(one.family, family) && one.at == **at);
+            is_reached && claim.at.as_ref().is_none_or(|picked| bound(picked) == bound(at))
+        })
     };
-    match claim.families.iter().map(place).collect::<Option<Vec<_>>>().filter(|_| one_value_suffices) {
-        Some(mut places) => {
-            places.dedup();
-            let brief = format!("search reaches it{}", places.join(" and"));
+    let mut values = claim.at.iter().chain(reaching.iter().map(|instance| &instance.at));
+    match values.find(settles).filter(|_| one_value_suffices) {
+        Some(at) => {
+            let brief = format!("search reaches it{}", at_text(at));
             report.note(&brief, format!("The {brief}, with a checked certificate."));
             // That does not mend a proof that fails.
             if report.counterexample.is_none() {
                 (report.verdict, report.proved_for_all) = (Verdict::Confirmed, true);
+                report.at = claim.at.as_ref().map(|_| at.clone());
             }
         }
         None => {

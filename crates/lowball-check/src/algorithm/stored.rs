@@ -38,12 +38,17 @@ impl StoredAlgorithm {
         Self { name: name.into(), rules: None, parameters: Bindings::new() }
     }
 
+    /// Whether these are the rules that are built in under its name.
+    pub fn is_built_in(&self) -> bool {
+        Algorithm::built_in(&self.name).is_some_and(|built_in| self.rules.as_deref() == Some(built_in.text()))
+    }
+
     /// What a verdict calls it. A certificate may give any rules any name, so only rules that are built in under
     /// that name go by it alone.
     pub fn label(&self) -> String {
         let name = printable(&self.name);
         match (&self.rules, Algorithm::built_in(&self.name)) {
-            (Some(rules), Some(built_in)) if rules == built_in.text() => built_in.name().to_owned(),
+            (_, Some(built_in)) if self.is_built_in() => built_in.name().to_owned(),
             (Some(_), Some(_)) => format!("a rule file that differs from the built-in `{name}`"),
             (Some(_), None) => format!("the rule file `{name}`"),
             (None, _) => format!("`{name}`"),

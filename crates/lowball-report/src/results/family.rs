@@ -47,22 +47,23 @@ impl Family {
 
     /// The model in a few words, without the parameter's value.
     pub fn name(&self, rows: &[Row], n: &Notation) -> String {
-        let Some(model) = rows.iter().rev().find_map(|row| row.model.as_ref()) else { return String::new() };
         let symbol = lowball_exact::canonical_name(&self.symbol);
-        let varies = |text: &str| {
-            let parts = split_list(text);
-            parts.iter().any(|part| part.parse().is_ok_and(|expr: Expr| expr.names().contains(&symbol)))
+        let varying = |key: &str| {
+            let (_, text) = self.spec.texts().find(|(own, _)| own.to_string() == key)?;
+            let parts = if text.parse::<Expr>().is_ok() { vec![text] } else { split_list(text) };
+            let varies = |part: &&str| part.parse().is_ok_and(|expr: Expr| expr.names().contains(&symbol));
+            parts.iter().any(varies).then_some(parts)
         };
-        let phrase = |(key, phrase): (String, String)| {
-            let stated = self.spec.texts().find(|(own, _)| own.to_string() == key).map(|(_, text)| text);
-            match stated.filter(|text| varies(text)) {
-                Some(text) => format!(
-                    "{} {}",
-                    key.replace("-of-", " of grade "),
-                    split_list(text).into_iter().map(|part| n.typed_formula(part)).collect::<Vec<_>>().join(", ")
-                ),
-                None => phrase,
+        // A key has no phrase at its default, so the model to name is one that shows all that varies.
+        let shown = |model: &&Model| phrases(model, n).iter().filter_map(|(key, _)| varying(key)).count();
+        let models = rows.iter().filter_map(|row| row.model.as_ref());
+        let Some(model) = models.max_by_key(shown) else { return String::new() };
+        let phrase = |(key, phrase): (String, String)| match varying(&key) {
+            Some(parts) => {
+                let parts: Vec<String> = parts.into_iter().map(|part| n.typed_formula(part)).collect();
+                format!("{} {}", key.replace("-of-", " of grade "), parts.join(", "))
             }
+            None => phrase,
         };
         // "largest of grade 1" needs no "largest β" before it.
         let implied = model.promises().largest_grade.is_some() && self.spec.get("largest") == Some(&self.symbol);

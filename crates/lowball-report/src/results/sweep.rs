@@ -7,7 +7,7 @@ use lowball_audit::Side;
 use lowball_check::file::Document;
 use lowball_exact::{Expr, Ratio, Real, canonical_name};
 use lowball_model::input::printable;
-use lowball_model::{InputError, ModelSpec};
+use lowball_model::{InputError, Model, ModelSpec};
 use lowball_offgrid::Parameter;
 use serde::Deserialize;
 
@@ -16,6 +16,7 @@ use super::{Family, Found, Results, Row, Section};
 use crate::{Input, Kind};
 
 pub const FORMAT: &str = "lowball-sweep";
+const DECIMAL_TOLERANCE: f64 = 1e-5;
 
 #[derive(Deserialize)]
 struct Sweep {
@@ -29,6 +30,7 @@ struct Sweep {
 #[derive(Deserialize)]
 struct Point {
     values: BTreeMap<String, Real>,
+    model: Option<Model>,
     #[serde(flatten)]
     lower: Stated,
     upper: Option<Stated>,
@@ -40,6 +42,7 @@ struct Point {
 #[derive(Deserialize)]
 struct Stated {
     ratio: Option<Ratio>,
+    decimal: Option<f64>,
     certificate: Option<PathBuf>,
 }
 
@@ -59,6 +62,9 @@ impl Results {
         model.iter().try_for_each(|(key, text)| spec.set(key, text)).map_err(|error| error.about(document.name()))?;
         // The name of a built-in claim also reads as an expression, but not as one in the parameters.
         let symbols: BTreeSet<String> = parameters.iter().chain([&along]).map(|p| canonical_name(&p.symbol)).collect();
+        if let Some(unused) = symbols.difference(&spec.parameters()).next() {
+            return Err(fault(&format!("the sweep's model does not use its parameter `{unused}`")).into());
+        }
         let compared =
             compare.and_then(|text| text.parse().ok()).filter(|expr: &Expr| expr.names().is_subset(&symbols));
 
@@ -80,6 +86,9 @@ impl Results {
                     note: point.note.or((!point.complete).then(|| "search cut short".into())),
                     ..Row::default()
                 };
+                if let Some(stated) = point.model.filter(|stated| row.model.as_ref() != Some(stated)) {
+                    return Err(ReadError::Unproved(format!("a row states {stated}, which its values do not give")));
+                }
                 row.found.lower = self.confirm(point.lower, Side::Lower, &row, folder)?;
                 row.found.upper =
                     point.upper.map_or(Ok(None), |upper| self.confirm(upper, Side::Upper, &row, folder))?;
@@ -108,6 +117,9 @@ impl Results {
         if if side == Side::Lower { proved < ratio } else { proved > ratio } {
             let name = printable(&path.display().to_string());
             return Err(ReadError::Unproved(format!("the sweep states {ratio}, but {name} proves only {proved}")));
+        }
+        if let Some(decimal) = stated.decimal.filter(|decimal| (decimal - ratio.to_f64()).abs() > DECIMAL_TOLERANCE) {
+            return Err(ReadError::Unproved(format!("the sweep states {decimal} for {ratio}")));
         }
         Ok(Some(Found { ratio: proved, proved: true }))
     }

@@ -23,6 +23,7 @@ pub struct Trace {
     online_value: Real,
     offline_value: Real,
     algorithm: String,
+    built_in: bool,
     pub(crate) parameters: Bindings,
     model: Model,
 }
@@ -69,8 +70,8 @@ impl Trace {
         };
         let items = play.steps.iter().zip(&play.offline).map(traced).collect();
         let Play { ratio, online_value, offline_value, algorithm, model, .. } = play.clone();
-        let (bound, parameters) = (Bound::lower(&ratio), algorithm.parameters);
-        Self { play, bound, items, online_value, offline_value, algorithm: algorithm.name, parameters, model }
+        let (bound, built_in, parameters) = (Bound::lower(&ratio), algorithm.is_built_in(), algorithm.parameters);
+        Self { play, bound, items, online_value, offline_value, algorithm: algorithm.name, built_in, parameters, model }
     }
 }
 

@@ -37,7 +37,7 @@ enum Models {
 #[derive(Clone, Debug, Serialize)]
 #[serde(untagged)]
 enum Method {
-    Rules { algorithm: String, parameters: Bindings, range: Option<String>, regions: usize },
+    Rules { algorithm: String, built_in: bool, parameters: Bindings, range: Option<String>, regions: usize },
     Table { grid: u32 },
 }
 
@@ -48,9 +48,10 @@ impl Upper {
             UpperBound::Rules(theorem) => {
                 model.get_or_insert_with(|| Models::Range(theorem.model_keys().clone()));
                 let (statement, regions) = (theorem.statement(), theorem.regions());
-                let (algorithm, parameters) = (statement.algorithm.name().into(), statement.spec.bindings().clone());
+                let stored = StoredAlgorithm::with_rules(&statement.algorithm, statement.spec.bindings());
+                let (built_in, algorithm, parameters) = (stored.is_built_in(), stored.name, stored.parameters);
                 let range = statement.open_range().map(|range| range.to_string());
-                (theorem.ratio().to_string(), Some(Method::Rules { algorithm, parameters, range, regions }))
+                (theorem.ratio().to_string(), Some(Method::Rules { algorithm, built_in, parameters, range, regions }))
             }
             UpperBound::Table(table) => (table.ratio().to_string(), Some(Method::Table { grid: table.grid() })),
             other => (other.ratio().iter().map(ToString::to_string).collect(), None),

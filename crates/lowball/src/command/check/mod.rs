@@ -179,6 +179,7 @@ fn replayed(play: Play) -> Answer {
 
 /// Checks each certificate that a sweep or a list names, as `table` does.
 fn every_certificate(input: Input) -> Result<Answer, Refusal> {
+    let is_sweep = input.kind == Kind::Sweep;
     let results = Results::from_inputs([Ok(input)], &ReadOptions::default()).map_err(|error| match error {
         ReadError::Input(error) => Refusal::Malformed(error),
         ReadError::Unproved(message) => Refusal::Rejected { rule: "certificate", message },
@@ -191,5 +192,6 @@ fn every_certificate(input: Input) -> Result<Answer, Refusal> {
         if valid { "Valid" } else { "Not confirmed" }
     );
     text.extend(warnings.iter().map(|warning| format!("  {warning}\n")));
+    text.extend(is_sweep.then_some("Any formulas and comparisons in the sweep were not checked.\n"));
     Ok(verdict(valid, Checked::Results { certificates, warnings }, text))
 }
