@@ -2,7 +2,7 @@
 
 use lowball_exact::{Bindings, Ratio, Real};
 
-use crate::input::list::entries;
+use crate::input::list::{entries, split_list, without_round_brackets};
 use crate::input::{InputError, number};
 use crate::promise::{Demands, Promised};
 use crate::{Grade, Item, Objective, Promises};
@@ -130,7 +130,21 @@ impl Model {
     /// Reads `size:grade`. The grade may be left out when all machines have the same.
     pub fn parse_item(&self, text: &str) -> Result<Item, InputError> {
         let grades = self.grades();
-        let (size, grade) = match (text.rsplit_once(':'), grades.as_slice()) {
+        // Papers write an item as the pair (size, grade).
+        let inner = split_list(without_round_brackets(text));
+        let is_bracketed = without_round_brackets(text) != text.trim();
+        if is_bracketed && inner.len() > grades.len().min(2) {
+            let error = InputError::new(format!("`{}` is not one item", text.trim()));
+            return Err(error.with_help("write a list without round brackets, and an item as size:grade"));
+        }
+        let pair = if let [size, grade] = inner[..]
+            && is_bracketed
+        {
+            Some((size, grade))
+        } else {
+            None
+        };
+        let (size, grade) = match (text.rsplit_once(':').or(pair), grades.as_slice()) {
             (Some((size, grade)), _) => (size, grade.trim().parse().ok().filter(|grade| grades.contains(grade))),
             (None, [only]) => (text, Some(*only)),
             (None, _) => (text, None),

@@ -135,6 +135,9 @@ pub fn parse_range(text: &str, bindings: &Bindings) -> Result<Option<(Real, Real
     else {
         return Ok(None);
     };
+    if from.contains('.') && text.contains("...") && to.starts_with(|c: char| c.is_ascii_digit()) && !to.contains('.') {
+        return Err(InputError::new(format!("`{text}` may end at {to} or at 0.{to}")).with_help("write two dots"));
+    }
     let (mut from, mut to) = (number(from, bindings)?, number(to, bindings)?);
     Real::unify([&mut from, &mut to])?;
     if from > to {

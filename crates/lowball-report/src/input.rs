@@ -37,6 +37,7 @@ impl Input {
     /// Like [`Input::load`], for what a file in this folder names.
     pub(crate) fn load_from(folder: &Path, given: &Path, expected: Kind) -> Result<Self, InputError> {
         let (path, name) = (folder.join(given), given.to_string_lossy());
+        let path = if name == "-" && cfg!(unix) { "/dev/stdin".into() } else { path };
         if path.exists() && !path.is_dir() {
             let document = Document::read(&path)?;
             let kind = Kind::of(&document)?.unwrap_or(expected);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use lowball_exact::{Bindings, Expr, Real, canonical_name};
-use lowball_model::input::{Entry, Place, expression};
+use lowball_model::input::{Entry, Place, expression, formula};
 use lowball_model::{InputError, Model, ModelSpec};
 
 use crate::names::{check_new_name, require_known};
@@ -79,7 +79,7 @@ impl Family {
 
     /// Reads a bound for this family.
     pub fn read_bound(&self, entry: &Entry) -> Result<Bound, InputError> {
-        let value = entry.expression()?;
+        let value = formula(entry.text()?).map_err(|error| entry.blame(error))?;
         require_known(value.names(), &self.names()).map_err(|error| entry.blame(error))?;
         Ok(Bound { value, place: entry.place().clone() })
     }

@@ -4,8 +4,10 @@ use std::path::Path;
 
 use lowball_algorithm::Play;
 use lowball_check::file::{Document, is_standard_output, write_verified};
+use lowball_check::lower::{Certificate, Proof};
 use lowball_model::InputError;
 
+use crate::answer::Status;
 use crate::context::{Context, Event};
 
 /// Extensions that promise something else than JSON. Any other is the user's own, as in `proof.cert` or `beta=0.5`.
@@ -59,6 +61,24 @@ pub fn reserve_certificate(
     reserve(path, inputs, context)?;
     let help = "a certificate is JSON, so end its name in .json; `lowball show` typesets that of a lower bound";
     path.map_or(Ok(()), |path| check_json_name(path, help))
+}
+
+/// The path for a lower bound, unless a run that was cut short would replace a better one for the same model.
+pub fn unless_worse<'a>(
+    path: Option<&'a Path>,
+    proof: Option<&Proof>,
+    status: Status,
+    context: &Context,
+) -> Option<&'a Path> {
+    let better = || {
+        let (path, proof) = path.zip(proof).filter(|(path, _)| status == Status::Stopped && path.is_file())?;
+        let kept = Certificate::read(path).ok().filter(|_| !is_standard_output(path))?;
+        let note = format!("{} is left as it is, since it states the better bound {}", path.display(), kept.ratio);
+        (kept.model == *proof.model() && kept.ratio > *proof.ratio()).then_some(note)
+    };
+    let Some(note) = better() else { return path };
+    context.tell(Event::Warning(note));
+    None
 }
 
 /// What reaches the disk must be the very text that has been checked.

@@ -163,3 +163,28 @@ fn shell(scratch: &Scratch, line: &str) -> String {
     assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
+
+#[test]
+fn what_has_two_readings_is_refused() {
+    let scratch = Scratch::new();
+    for (line, cause) in [
+        ("opt --objective makespan --items '1/2, 1/3 and 1/4'", "is a condition"),
+        ("search --objective makespan --speeds '1 and 2'", "is a condition"),
+        ("search --objective makespan --largest true", "is a condition"),
+        ("sweep --objective makespan --over 'largest=1/4, 1/2 and 3/4'", "is a condition"),
+        ("upper --objective makespan --algorithm list-scheduling --claim '3/2 <= 2'", "is a condition"),
+        (r"opt --objective makespan --items '\frac12\quad\frac13'", "ambiguous"),
+        ("opt --objective makespan --items '1.1(6)'", "repeating decimal"),
+        ("opt --objective makespan --items '(3, 2, 2)'", "not one item"),
+        ("sweep --objective makespan --over largest=.25...75:.25", "or at 0.75"),
+        ("search --objective makespan --set largest=1/2", "use --largest"),
+        ("search makespan-3-decreasing --set m=4", "does not use it"),
+        ("attack --objective makespan --algorithm list-scheduling --set machines=3", "use --machines"),
+    ] {
+        scratch.run(line).expect(2, cause);
+    }
+    scratch.write("a.toml", "model = '--objective makespan'\nclaim = '1'\nproof = 'send 1/2 and 1/3'");
+    scratch.run("check a.toml").expect(2, "is a condition");
+    scratch.run("opt --objective makespan --grades 1,2 --items '(1/2,1),(1,1),(1,2)'").expect(0, "Optimum: 3/2");
+    scratch.run(r"opt --objective makespan --items '\frac{\frac12}{\frac13}\cdot\frac12'").expect(0, "Optimum: 3/4");
+}

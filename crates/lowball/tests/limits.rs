@@ -126,7 +126,12 @@ fn a_time_limit_ends_every_command() {
 
 #[test]
 fn an_interrupted_search_writes_its_best_proof() {
-    let mut job = Job::start(scratch(), "exec", &format!("{HARD_SEARCH} --checkpoint work -o proof.json"));
+    // The tests themselves may run under `nohup`.
+    let mut job = Job::start(
+        scratch(),
+        "exec env --default-signal=HUP",
+        &format!("{HARD_SEARCH} --checkpoint work -o proof.json"),
+    );
     job.signal("HUP");
     let ratio = job.end().expect(3, "interrupt").json()["ratio"].clone();
     assert_eq!(job.1.run("check proof.json --json").expect(0, "valid").json()["ratio"], ratio);

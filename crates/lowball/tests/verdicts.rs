@@ -260,3 +260,40 @@ fn a_sweep_is_named_and_checked_as_what_it_ran() {
     check(|sweep| sweep["rows"][0]["decimal"] = 1.99.into()).expect(1, "1.99");
     check(|sweep| sweep["model"]["speeds"] = "1,3/5".into()).expect(2, "does not use its parameter");
 }
+
+#[test]
+fn a_heading_has_every_key_that_matters() {
+    let scratch = Scratch::new();
+    let table = |sweep: &str| {
+        scratch.run(&format!("sweep --objective makespan --grid 2 {sweep} -o s.json")).expect(0, "");
+        scratch.run("table s.json").stdout
+    };
+    let text = table("--speeds 1,2-x --buffer x --over 'x=0, 1'");
+    assert!(text.contains("buffer x, speeds 1, 2") && !text.contains("m = 2"), "{text}");
+    let text = table("--total a+b --over a=1,3/2,2 --over 'b=0, 1'");
+    assert!(text.contains("a+0") && text.contains("a+1"), "{text}");
+
+    scratch.write("two.toml", "title = 'Two machines'\nobjective = makespan");
+    scratch.run("search two.toml --grid 2").expect(0, "Two machines");
+    assert!(!scratch.run("search two.toml --grid 2 --machines 3").stdout.contains("Two machines"));
+}
+
+#[test]
+fn a_comparison_says_what_it_is_with() {
+    let scratch = Scratch::new();
+    let rounded = "sweep --objective early-work --over machines=3 --grid 4 --refine --compare early-work-3 --json";
+    assert_eq!(scratch.run(rounded).json()["rows"][0]["verdict"], "meets");
+    let other =
+        "sweep --objective extensible --grades 1,2 --over largest=1 --grid 2 --compare yang-xiao-li-2024/theorem-9";
+    scratch.run(other).expect(0, "is an upper bound").expect(0, "is about another model");
+}
+
+#[test]
+fn a_run_that_is_cut_short_keeps_a_better_certificate() {
+    let scratch = Scratch::new();
+    let best = std::fs::read_to_string(common::repository("results/gaps/decreasing-5.json")).unwrap();
+    scratch.write("best.json", &best);
+    let line = "search --objective makespan --machines 5 --decreasing --grid 200 -o best.json --time-limit 0.3";
+    assert_eq!(scratch.run(line).code, 3);
+    assert_eq!(scratch.read("best.json"), best);
+}

@@ -47,7 +47,8 @@ pub fn mark_contradictions(claims: &[Claim], reports: &mut [Report]) {
                 let report = &mut reports[own];
                 report.note(format!("CONTRADICTION with {id}"), sentence.clone());
                 report.contradicts.push(id);
-                if proved && report.verdict == Verdict::Unrefuted {
+                // A claim about the worst value may still be true of another value than the one that it picks.
+                if proved && report.verdict == Verdict::Unrefuted && report.at.is_none() {
                     (report.verdict, report.needs_z3) = (Verdict::Refuted, false);
                 }
             }

@@ -70,7 +70,7 @@ impl Statement {
             let error = InputError::new(format!("`{name}` is defined through a parameter that the range leaves open"));
             return Err(error.with_help("write its definition where it is used, or give it a value with --set"));
         }
-        self.spec.bindings().keys().try_for_each(|name| self.check_acts(name))?;
+        self.spec.check_bindings(|name| self.algorithm.mentions(name))?;
         if let Some(name) =
             of_model.iter().find(|name| !self.spec.bindings().contains_key(*name) && !open.contains(name))
         {

@@ -82,7 +82,8 @@ pub(super) fn syntax(index: usize, message: impl Into<String>) -> Error {
 
 /// The tokens, each with the index of its first character. The last is [`Token::End`].
 pub(super) fn tokens(text: &str) -> Result<Vec<(usize, Token)>, Error> {
-    let mut lexer = Lexer { chars: text.chars().collect(), at: 0, tokens: Vec::new(), nesting: 0 };
+    let mut lexer =
+        Lexer { chars: text.chars().collect(), at: 0, tokens: Vec::new(), nesting: 0, after_fraction: None };
     while lexer.peek().is_some() {
         lexer.advance()?;
     }
@@ -96,6 +97,8 @@ struct Lexer {
     tokens: Vec<(usize, Token)>,
     /// How many TeX commands are waiting for the end of an argument.
     nesting: usize,
+    /// The number of tokens at the end of the last TeX fraction of two numbers.
+    after_fraction: Option<usize>,
 }
 
 impl Lexer {
@@ -139,6 +142,14 @@ fn number(chars: &[char]) -> Result<(usize, Token), String> {
             exponent += if matches!(sign, Some('-' | '−')) { -size } else { size };
             length = start + digits.len();
         }
+    }
+    if let ['(', rest @ ..] = &chars[length..]
+        && has_point
+        && rest.iter().position(|c| !c.is_ascii_digit()).is_some_and(|end| end > 0 && rest[end] == ')')
+    {
+        return Err(
+            "this may be a repeating decimal or a product; write a fraction, or put * before the bracket".into()
+        );
     }
     let mantissa = RBig::from((whole + &places).parse::<UBig>().map_err(|error| error.to_string())?);
     let scale = RBig::from(UBig::from(10u8).pow(exponent.unsigned_abs() as usize));

@@ -45,6 +45,11 @@ impl Expr {
         self.parts().any(|part| matches!(part, Self::Name(_) | Self::Slot(_)))
     }
 
+    /// Whether it is a comparison, or is joined by `and`, `or` or `not`.
+    pub fn is_condition(&self) -> bool {
+        matches!(self, Self::Compare(..) | Self::And(..) | Self::Or(..) | Self::Not(_))
+    }
+
     /// Replaces the outermost parts for which `replacement` has an answer. What it puts in is not looked at again.
     pub fn replace(&self, replacement: &dyn Fn(&Self) -> Option<Self>) -> Self {
         replacement(self).unwrap_or_else(|| self.map_operands(|operand| operand.replace(replacement)))

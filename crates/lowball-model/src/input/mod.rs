@@ -25,8 +25,23 @@ pub fn expression(text: &str) -> Result<Expr, InputError> {
     text.parse().map_err(|error| list::with_comma_help(text, quoting(text, error)))
 }
 
-/// Evaluates an expression, with an error that quotes it.
+/// Parses an amount or a ratio. It refuses a condition such as `1/3 and 1/4`, which would count as 0 or 1.
+pub fn formula(text: &str) -> Result<Expr, InputError> {
+    let formula = expression(text)?;
+    if formula.is_condition() || ["true", "false"].contains(&text.trim().to_lowercase().as_str()) {
+        let error = InputError::new(format!("`{}` is a condition, not a number", error::excerpt(text.trim())));
+        return Err(error.with_help("write one number, and put commas between the entries of a list"));
+    }
+    Ok(formula)
+}
+
+/// Evaluates a [`formula`], with an error that quotes it.
 pub fn number(text: &str, bindings: &Bindings) -> Result<Real, InputError> {
+    formula(text)?.eval(bindings).map_err(|error| quoting(text, error))
+}
+
+/// Like [`number`], for the value of a parameter, which may also be a condition.
+pub fn value(text: &str, bindings: &Bindings) -> Result<Real, InputError> {
     expression(text)?.eval(bindings).map_err(|error| quoting(text, error))
 }
 

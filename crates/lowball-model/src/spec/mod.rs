@@ -14,7 +14,7 @@ pub(crate) use self::keys::known_key;
 pub use self::keys::{Flag, flags};
 use crate::Grade;
 use crate::input::list::{join_entries, without_round_brackets};
-use crate::input::{Entry, InputError, Place, expression, split_list};
+use crate::input::{Entry, InputError, Place, expression, split_list, value};
 use crate::promise::{Key, Promised, TOTAL_OF};
 
 /// The text given for a key, and where a file gave it.
@@ -89,7 +89,7 @@ impl ModelSpec {
                 "model" | "search" if entry.is_table() => self.add_entries(entry)?,
                 "parameters" => {
                     for parameter in entry.entries()? {
-                        let value = parameter.number(&self.bindings)?;
+                        let value = value(parameter.text()?, &self.bindings).map_err(|error| parameter.blame(error))?;
                         let (name, definition) = (canonical_name(parameter.typed_key()), parameter.expression()?);
                         if self.bindings.insert(name.clone(), value).is_some() {
                             return Err(parameter.error("this parameter is given twice"));
@@ -256,12 +256,31 @@ impl ModelSpec {
             .with_help(format!("add {flag} to the model, or give the parameter another name")))
     }
 
+    /// Refuses a value for a parameter that is named like a key but sets none, unless it `is_used` elsewhere.
+    pub fn check_bindings(&self, is_used: impl Fn(&str) -> bool) -> Result<(), InputError> {
+        let mut used = self.parameters();
+        used.extend(self.derived.iter().flat_map(|(_, definition)| definition.names()));
+        for name in self.bindings.keys().filter(|name| !used.contains(*name) && !is_used(name)) {
+            if let Ok(Flag { key, .. }) = known_key(name) {
+                let error = InputError::new(format!("`{name}` is given as a parameter, but the model does not use it"));
+                return Err(error.with_help(format!("to set the key, use --{key}, or put it above [parameters]")));
+            }
+            self.check_acts(name)?;
+        }
+        Ok(())
+    }
+
     /// The specification for a statement about these parameters. If it does not use one of them, it says how many
     /// machines there are, so that nobody takes the parameter for their number or their speed.
     pub fn explicit_for<'a>(&self, mut parameters: impl Iterator<Item = &'a str>) -> Self {
         let is_implied = ["machines", "grades", "speeds"].iter().all(|key| self.get(key).is_none());
         let has_other = parameters.any(|name| !self.parameters().contains(name));
         if is_implied && has_other { self.clone().with_machines(2) } else { self.clone() }
+    }
+
+    /// Forgets the title, once it may no longer describe the model.
+    pub fn untitle(&mut self) {
+        self.title = None;
     }
 
     /// The file's `title`.

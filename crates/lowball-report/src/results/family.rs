@@ -48,31 +48,38 @@ impl Family {
     /// The model in a few words, without the parameter's value.
     pub fn name(&self, rows: &[Row], n: &Notation) -> String {
         let symbol = lowball_exact::canonical_name(&self.symbol);
+        let fixed = self.spec.bindings().iter().filter(|(name, _)| **name != symbol);
+        let fixed = fixed.map(|(name, value)| (name.clone(), Expr::Number(value.clone()))).collect();
+        let spec = self.spec.rewritten(|expr| Ok(Some(expr.substitute(&fixed)).filter(|new| new != expr)));
+        let spec = spec.as_ref().unwrap_or(&self.spec);
         let varying = |key: &str| {
-            let (_, text) = self.spec.texts().find(|(own, _)| own.to_string() == key)?;
+            let (_, text) = spec.texts().find(|(own, _)| own.to_string() == key)?;
             let parts = if text.parse::<Expr>().is_ok() { vec![text] } else { split_list(text) };
             let varies = |part: &&str| part.parse().is_ok_and(|expr: Expr| expr.names().contains(&symbol));
             parts.iter().any(varies).then_some(parts)
         };
-        // A key has no phrase at its default, so the model to name is one that shows all that varies.
-        let shown = |model: &&Model| phrases(model, n).iter().filter_map(|(key, _)| varying(key)).count();
-        let models = rows.iter().filter_map(|row| row.model.as_ref());
-        let Some(model) = models.max_by_key(shown) else { return String::new() };
-        let phrase = |(key, phrase): (String, String)| match varying(&key) {
+        // A key has no phrase at its default, so those of all the rows are gathered.
+        let mut all: Vec<(String, String)> = Vec::new();
+        for model in rows.iter().rev().filter_map(|row| row.model.as_ref()) {
+            let new: Vec<_> =
+                phrases(model, n).into_iter().filter(|new| all.iter().all(|old| old.0 != new.0)).collect();
+            all.extend(new);
+        }
+        let has = |key: &str| all.iter().any(|(own, _)| own == key);
+        let is_implied = |key: &str| match key {
+            "machines" => has("speeds") || has("grades"),
+            // "largest of grade 1" needs no "largest β" before it.
+            "largest" => has("largest-grade") && spec.get("largest") == Some(&self.symbol),
+            _ => false,
+        };
+        let phrase = |(key, phrase): &(String, String)| match varying(key) {
             Some(parts) => {
                 let parts: Vec<String> = parts.into_iter().map(|part| n.typed_formula(part)).collect();
                 format!("{} {}", key.replace("-of-", " of grade "), parts.join(", "))
             }
-            None => phrase,
+            None => phrase.clone(),
         };
-        // "largest of grade 1" needs no "largest β" before it.
-        let implied = model.promises().largest_grade.is_some() && self.spec.get("largest") == Some(&self.symbol);
-        phrases(model, n)
-            .into_iter()
-            .filter(|(key, _)| !implied || key != "largest")
-            .map(phrase)
-            .collect::<Vec<_>>()
-            .join(", ")
+        all.iter().filter(|(key, _)| !is_implied(key)).map(phrase).collect::<Vec<_>>().join(", ")
     }
 }
 

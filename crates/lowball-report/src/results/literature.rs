@@ -6,7 +6,7 @@ use lowball_model::{InputError, Model};
 
 use super::{Cited, Family, ReadOptions, Sides};
 
-/// The user's curves come first, then the one that a sweep was compared with, then the built-in claims.
+/// The user's curves come first, and then the built-in claims or, if it is higher, the curve of a sweep's comparison.
 pub fn published(
     options: &ReadOptions,
     model: &Model,
@@ -14,10 +14,12 @@ pub fn published(
 ) -> Result<Sides<Cited>, InputError> {
     let mut names = Bindings::from_iter(model.promises().largest.clone().map(|size| ("beta".into(), size)));
     names.extend(place.into_iter().flat_map(|(family, value)| family.spec_at(value).bindings().clone()));
-    let lower = options.published_lower.as_ref().or(place.and_then(|(family, _)| family.compared.as_ref()));
+    let compared = evaluate(place.and_then(|(family, _)| family.compared.as_ref()), &names)?;
+    let lower = options.published_lower.as_ref();
     let typed = Sides { lower: evaluate(lower, &names)?, upper: evaluate(options.published_upper.as_ref(), &names)? };
     let mut built_in = corrected_bounds(model)?;
     let lower = built_in.iter().find(|bound| bound.side == Side::Lower).map(cite);
+    let lower = lower.into_iter().chain(compared).max_by(|a, b| a.ratio.cmp(&b.ratio));
     if model.promises().largest_grade.is_some() {
         // An algorithm may ignore what it is told about the grade of the largest item.
         let mut told_less = model.to_spec();

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use lowball_exact::{Comparison, Expr, Function, Operator, Real, canonical_name};
-use lowball_model::input::{Place, expression, split_list, unknown};
+use lowball_model::input::{Place, expression, formula, split_list, unknown};
 use lowball_model::{Grade, InputError};
 
 use super::lines::{Line, outline};
@@ -172,6 +172,7 @@ impl Parser {
             (None, Some([size, grade])) => (*size, Some(*grade)),
             _ => (text, None),
         };
+        formula(size)?;
         Ok(Amount { size: self.expression(size)?, grade: named.map(grade).transpose()? })
     }
 

@@ -52,7 +52,7 @@ impl Comparison {
             Standing::Reproduced => "This result reproduces the published lower bound.\n",
             Standing::NotReached => "This result does not reach the published lower bound.\n",
             _ if upper.is_some_and(|upper| upper.ratio == *ratio) => {
-                "This result meets the published upper bound, which closes the gap.\n"
+                "This result meets the published upper bound, so it is the optimal ratio of this model.\n"
             }
             Standing::Better => "This result is better than the cited lower bound.\n",
             _ => "",

@@ -74,7 +74,7 @@ impl Request {
     /// Schedules the items.
     pub fn run(&self, context: &Context) -> Result<Answer, Failure> {
         let limits = &context.limits;
-        let model = self.model.resolve(limits)?.model()?;
+        let model = self.model.problem(limits)?.model()?;
         let items = given::items(&self.items, &model)?;
         if items.is_empty() {
             return Err(InputError::new("--items is empty").with_help("write a list such as '1/2:2,1:1'").into());

@@ -13,7 +13,7 @@ use serde_json::{Map, Value};
 use crate::answer::bound::{lower_text, strategy_text};
 use crate::answer::{Comparison, Completion, Failure, Lower, Status, title_line};
 use crate::context::Context;
-use crate::output::reserve_certificate;
+use crate::output::{reserve_certificate, unless_worse};
 use crate::request::{Kind, ModelInput, parse_time};
 
 /// Leave the grid: the exact algebraic bound that the best strategies reach
@@ -73,15 +73,19 @@ impl Request {
             Some(input) if matches!(input.kind, Kind::Certificate | Kind::Gen) => {
                 let proof = input.into_proof(&context.limits)??;
                 let spec = self.model.laid_over(proof.model().to_spec())?;
-                (refine_proof(&proof, &spec, &self.options(context))?, proof.into_certificate().title)
+                let title = proof.certificate().title.clone().filter(|_| spec.model().as_ref() == Ok(proof.model()));
+                spec.check_bindings(|_| false)?;
+                (refine_proof(&proof, &spec, &self.options(context))?, title)
             }
             other => {
                 let spec = self.model.resolve_from(other, &context.limits)?;
+                spec.check_bindings(|_| false)?;
                 (refine(&spec, &self.options(context))?, spec.title().map(str::to_owned))
             }
         };
         outcome.best.iter_mut().for_each(|best| best.proof = best.proof.clone().with_title(title.clone()));
         let answer = answer(outcome)?;
+        let output = unless_worse(output, answer.found.lower.proof.as_ref(), answer.status, context);
         Ok(answer.saving(output, context, |found, path| Some(found.lower.proof.as_ref()?.certificate().write(path))))
     }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use lowball_audit::at_text;
 use lowball_exact::{Expr, Ratio};
-use lowball_model::input::{expression, number, printable, split_list};
+use lowball_model::input::{expression, formula, number, printable, split_list};
 use lowball_model::{InputError, ModelSpec, Stop};
 use lowball_upper::{Counterexample, Statement, UpperBound, Verdict, prove, synthesise};
 use serde::Serialize;
@@ -113,7 +113,7 @@ impl Request {
     fn prove(&self, spec: ModelSpec, algorithm: &Path, context: &Context) -> Result<Answer, Failure> {
         let rules = given::rules(&Input::load(algorithm, Kind::Rules)?, &spec)?;
         let mut statement = Statement::new(spec, rules);
-        statement.claim = given::read(&self.claim, "--claim", expression)?;
+        statement.claim = given::read(&self.claim, "--claim", formula)?;
         let conditions = self.range.iter().flat_map(|list| split_list(list)).map(expression);
         let conditions = conditions.collect::<Result<Vec<_>, _>>().map_err(|error| error.about("--range"))?;
         statement.range = conditions.into_iter().reduce(|a, b| Expr::And(a.into(), b.into()));

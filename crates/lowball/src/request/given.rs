@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use lowball_algorithm::Algorithm;
 use lowball_exact::{Bindings, Expr, Ratio, canonical_name};
-use lowball_model::input::{number, split_list};
+use lowball_model::input::{number, split_list, value};
 use lowball_model::{InputError, Item, Model, ModelSpec};
 use lowball_report::{Input, Kind};
 
@@ -80,6 +80,7 @@ pub(crate) fn rules(input: &Input, model: &ModelSpec) -> Result<Algorithm, Input
     };
     let used = model.parameters();
     model.bindings().keys().filter(|name| !used.contains(*name)).try_for_each(|name| algorithm.check_settable(name))?;
+    model.check_bindings(|name| algorithm.mentions(name))?;
     Ok(algorithm)
 }
 
@@ -96,7 +97,7 @@ pub(crate) fn settings(settings: &[String]) -> Result<Bindings, InputError> {
             let help = "a parameter's name has letters, digits and _; a key of the model has a flag of its own";
             return Err(blame(InputError::new("this is not a name").with_help(help)));
         }
-        if bindings.insert(name, number(text, &bindings).map_err(blame)?).is_some() {
+        if bindings.insert(name, value(text, &bindings).map_err(blame)?).is_some() {
             return Err(blame(InputError::new("this parameter is given twice")));
         }
     }

@@ -41,6 +41,13 @@ impl ModelInput {
         self.resolve_from(self.load()?, limits)
     }
 
+    /// Like [`ModelInput::resolve`], for a command without an algorithm, whose parameters are all the model's.
+    pub(crate) fn problem(&self, limits: &Limits) -> Result<ModelSpec, Failure> {
+        let spec = self.resolve(limits)?;
+        spec.check_bindings(|_| false)?;
+        Ok(spec)
+    }
+
     pub(crate) fn load(&self) -> Result<Option<Input>, InputError> {
         let Some(path) = &self.source else { return Ok(None) };
         match Input::load(path, Kind::Model) {
@@ -56,7 +63,11 @@ impl ModelInput {
     }
 
     pub(crate) fn laid_over(&self, mut spec: ModelSpec) -> Result<ModelSpec, InputError> {
+        let titled = spec.problem();
         self.flags.iter().try_for_each(|(key, text)| spec.set(key, text))?;
+        if spec.problem() != titled {
+            spec.untitle();
+        }
         settings(&self.set)?.into_iter().for_each(|(name, value)| spec.bind(&name, value));
         Ok(spec)
     }

@@ -111,6 +111,16 @@ impl Algorithm {
         self.parameters.iter().any(|parameter| parameter.name == name)
     }
 
+    /// Whether the file defines this name as a parameter or reads it.
+    pub fn mentions(&self, name: &str) -> bool {
+        let of_rules = self
+            .rules
+            .iter()
+            .flat_map(|rule| rule.when.iter().chain(&rule.cost).chain(&rule.machines).chain(&rule.set));
+        let mut all = self.parameters.iter().chain(&self.quantities).chain(&self.state).chain(of_rules);
+        self.has_parameter(name) || all.any(|definition| definition.value.names().contains(name))
+    }
+
     /// The whole file.
     pub fn text(&self) -> &str {
         &self.text

@@ -80,13 +80,16 @@ impl Lexer {
             "frac" | "tfrac" | "dfrac" | "cfrac" | "nicefrac" | "sfrac" => {
                 let (above, below) = (self.argument()?, self.argument()?);
                 let is_number = |tokens: &[(usize, Token)]| matches!(tokens, [(_, Token::Number(_))]);
-                if self.tokens.last_chunk::<1>().is_some_and(|last| is_number(last))
-                    && is_number(&above)
-                    && is_number(&below)
-                {
-                    return Err(syntax(start, r"a number before a fraction is ambiguous; put + or \cdot between them"));
+                let follows_number = self.tokens.last_chunk::<1>().is_some_and(|last| is_number(last))
+                    || self.after_fraction == Some(self.tokens.len());
+                let is_plain = is_number(&above) && is_number(&below);
+                if follows_number && is_plain {
+                    let message = r"a number before a fraction is ambiguous; put a comma, + or \cdot between them";
+                    return Err(syntax(start, message));
                 }
-                [symbols("(("), above, symbols(")/("), below, symbols("))")].concat()
+                let fraction = [symbols("(("), above, symbols(")/("), below, symbols("))")].concat();
+                self.after_fraction = is_plain.then_some(self.tokens.len() + fraction.len());
+                fraction
             }
             "sqrt" if self.peek() == Some('[') => {
                 let (degree, radicand) = (self.nested(|lexer| lexer.group(']'))?, self.argument()?);
@@ -151,10 +154,11 @@ impl Lexer {
         if self.nesting == MAX_NESTING {
             return Err(Error::Limit(format!("an expression nests at most {MAX_NESTING} deep")));
         }
-        let before = std::mem::take(&mut self.tokens);
+        let before = (std::mem::take(&mut self.tokens), self.after_fraction.take());
         self.nesting += 1;
         read(self)?;
         self.nesting -= 1;
-        Ok(std::mem::replace(&mut self.tokens, before))
+        self.after_fraction = before.1;
+        Ok(std::mem::replace(&mut self.tokens, before.0))
     }
 }

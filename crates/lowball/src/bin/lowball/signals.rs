@@ -1,4 +1,4 @@
-//! Makes Ctrl-C, SIGTERM and SIGHUP cancel the command.
+//! Makes Ctrl-C, and the signals by which a shell or a batch system ends a job, cancel the command.
 #![expect(unsafe_code, reason = "the standard library cannot handle signals")]
 
 use std::sync::OnceLock;
@@ -19,11 +19,13 @@ pub fn listen(limits: &Limits) {
     TO_CANCEL.get_or_init(|| limits.clone());
     handle(libc::SIGINT);
     handle(libc::SIGTERM);
-    // `nohup` ignores the signal, and so it stays.
     #[cfg(unix)]
-    // SAFETY: ignoring a signal runs no code.
-    if unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) } != libc::SIG_IGN {
-        handle(libc::SIGHUP);
+    for signal in [libc::SIGHUP, libc::SIGXCPU, libc::SIGUSR1, libc::SIGUSR2] {
+        // A signal that is ignored, as `nohup` has it, stays so.
+        // SAFETY: ignoring a signal runs no code.
+        if unsafe { libc::signal(signal, libc::SIG_IGN) } != libc::SIG_IGN {
+            handle(signal);
+        }
     }
 }
 

@@ -16,7 +16,7 @@ pub use self::found::{Answer, Bracket, Found};
 use crate::answer::bound::lower_text;
 use crate::answer::{Failure, Status};
 use crate::context::{Context, Event};
-use crate::output::reserve_certificate;
+use crate::output::{reserve_certificate, unless_worse};
 use crate::request::{Given, ModelInput, given, parse_time};
 use crate::witnesses::{Solver, replace_witnesses};
 
@@ -63,7 +63,7 @@ pub struct Request {
 impl Request {
     /// Searches, and checks the strategy that it finds.
     pub fn run(&self, context: &Context) -> Result<Answer, Failure> {
-        let (spec, output) = (self.model.resolve(&context.limits)?, self.output.as_deref());
+        let (spec, output) = (self.model.problem(&context.limits)?, self.output.as_deref());
         let model = spec.model()?;
         reserve_certificate(output, &self.model.source, context)?;
         let mut options = Options::default();
@@ -84,6 +84,7 @@ impl Request {
             outcome.proof = Some(self.with_chosen_witnesses(proof, &options, context)?.with_title(title));
         }
         let answer = found::answer(model, &options, outcome, self.bracket)?;
+        let output = unless_worse(output, answer.found.lower.proof.as_ref(), answer.status, context);
         Ok(answer.saving(output, context, |found, path| Some(found.lower.proof.as_ref()?.certificate().write(path))))
     }
 

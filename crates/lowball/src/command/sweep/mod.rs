@@ -9,12 +9,11 @@ use std::path::{Path, PathBuf};
 use lowball_check::file::{is_standard_output, write_atomically};
 use lowball_model::input::printable;
 use lowball_model::{InputError, Stop};
-use lowball_offgrid::Parameter;
+use lowball_offgrid::{GRACE, Parameter};
 use lowball_sweep::{Point, Row, Store, Sweep};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use self::compare::curve_values;
 pub use self::formulas::Derived;
 pub use self::rows::{Bracket, Line};
 use crate::answer::{Failure, Status};
@@ -88,10 +87,10 @@ pub struct Found {
 impl Request {
     /// Computes the points that the folder lacks.
     pub fn run(&self, context: &Context) -> Result<Answer, Failure> {
-        let (spec, limits) = (self.model.resolve(&context.limits)?, &context.limits);
+        let (spec, limits) = (self.model.problem(&context.limits)?, &context.limits);
         let sweep = Sweep::new(&spec, &self.over, self.refine)?;
-        let curve = self.compare.as_deref().map(|text| curve_values(text, &spec, &sweep));
-        let mut curve = curve.transpose().map_err(|error| error.about("--compare"))?.into_iter().flatten();
+        let curve = self.compare.as_deref().map(|text| compare::curve(text, &spec, &sweep, context));
+        let curve = curve.transpose().map_err(|error| error.about("--compare"))?;
         self.formulas.then(|| sweep.check_for_formulas()).transpose()?;
         if let Some(path) = self.output.as_ref().filter(|path| !self.writes_csv(path)) {
             check_json_name(
@@ -102,7 +101,10 @@ impl Request {
         let store = Store::open(self.folder())?;
         reserve(self.output.as_deref(), &self.model.source, context)?;
         let solved = solve(&sweep, &store, context)?;
-        let line = |(point, row)| Line::new(&sweep, point, row, curve.next().flatten());
+        // A curve with roots is slow to evaluate, and must not hold up the rows once a limit has passed.
+        let late = limits.clone().with_grace(GRACE);
+        let compared = |point| curve.as_ref().filter(|_| late.check().is_ok()).and_then(|curve| curve(point));
+        let line = |(point, row)| Line::new(&sweep, point, row, compared(point));
         let mut rows: Vec<Line> = sweep.points().iter().zip(&solved).map(line).collect();
         if self.bracket {
             // The points take turns, since each uses every thread.
@@ -113,8 +115,11 @@ impl Request {
             }
         }
         let formulas = self.formulas.then(|| formulas::derive(&sweep, &solved, &store, context)).transpose()?;
-        let stop =
-            rows.iter().find_map(|line| line.stop).or(limits.check().err().filter(|_| self.formulas || self.bracket));
+        let stop = rows
+            .iter()
+            .find_map(|line| line.stop)
+            .or(limits.check().err().filter(|_| self.formulas || self.bracket))
+            .or(late.check().err().filter(|_| curve.is_some()));
         let mut status =
             Status::of(rows.iter().filter_map(|line| line.upper.as_ref()).any(|upper| upper.contradiction), stop);
         let mut found = Found {

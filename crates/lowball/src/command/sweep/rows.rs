@@ -11,7 +11,7 @@ use lowball_upper::{NoBound, UpperBound};
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
-use super::compare::verdict;
+use super::compare::Compared;
 use crate::answer::Bound;
 use crate::answer::published::lower_bound_above;
 
@@ -81,7 +81,7 @@ fn unfinished(stop: Stop) -> String {
 
 impl Line {
     /// The proof is left in the row, from which formulas may still be derived.
-    pub(super) fn new(sweep: &Sweep, point: &Point, row: &Row, compared: Option<Real>) -> Self {
+    pub(super) fn new(sweep: &Sweep, point: &Point, row: &Row, compared: Option<Compared>) -> Self {
         let (solved, ratio) = (row.solved.as_ref().ok(), row.proof().map(Proof::ratio));
         let values = sweep.parameters().iter().zip(&point.values);
         Self {
@@ -94,8 +94,8 @@ impl Line {
             grid: solved.and_then(|solved| solved.grid),
             max_total: solved.and_then(|solved| solved.max_total.clone()),
             certificate: row.certificate.as_ref().map(|path| path.display().to_string()),
-            verdict: ratio.zip(compared.as_ref()).map(|(ratio, curve)| verdict(ratio, curve)),
-            compared,
+            verdict: ratio.zip(compared.as_ref()).map(|(ratio, curve)| curve.verdict(ratio)),
+            compared: compared.map(|compared| compared.value),
             upper: None,
             note: row.solved.as_ref().err().map(|error| printable(error.message())).or(row.stop().map(unfinished)),
         }
