@@ -1,6 +1,7 @@
 //! Convex sets of loads, in floats.
 
 use crate::form::{Form, NOISE};
+use crate::meter::Meter;
 
 /// A polytope, by its vertices.
 #[derive(Clone, Debug)]
@@ -68,17 +69,20 @@ impl Cell {
         Some(Self { vertices, cuts: self.cuts + 1 })
     }
 
-    /// A point that lies in none of the regions, each of which is where none of its forms is negative.
-    pub fn uncovered(&self, regions: &[Vec<Form>], work: &mut u64) -> Option<Form> {
-        let Some((region, others)) = regions.split_first() else { return Some(self.inner_point()) };
-        *work += (region.len() * self.vertices.len() + 50) as u64;
+    /// A point that lies in none of the regions, each of which is where none of its forms is negative. Once the meter
+    /// is spent, nothing counts as covered.
+    pub fn uncovered(&self, regions: &[Vec<Form>], meter: &mut Meter) -> Option<Form> {
+        let Some((region, others)) = regions.split_first().filter(|_| !meter.is_spent()) else {
+            return Some(self.inner_point());
+        };
+        meter.work += (region.len() * self.vertices.len() + 50) as u64;
         if self.within(region).is_none() {
-            return self.uncovered(others, work);
+            return self.uncovered(others, meter);
         }
         let mut rest = self.clone();
         for form in region {
             if !rest.obeys(form) {
-                if let Some(point) = rest.cut(&(*form * -1.0)).and_then(|outside| outside.uncovered(others, work)) {
+                if let Some(point) = rest.cut(&(*form * -1.0)).and_then(|outside| outside.uncovered(others, meter)) {
                     return Some(point);
                 }
                 rest = rest.cut(form)?;

@@ -75,7 +75,7 @@ impl Stage<'_> {
 
     fn uncovered(&mut self, face: &Face, plans: &[Rc<Plan>], ratio: f64) -> Option<Form> {
         let regions: Vec<_> = plans.iter().map(|plan| plan.region(ratio)).collect();
-        face.cell.uncovered(&regions, &mut self.meter.work)
+        face.cell.uncovered(&regions, &mut self.meter)
     }
 
     /// A plan that forces more than the ratio at the point: the best known, or else a new one.
@@ -111,7 +111,7 @@ impl Stage<'_> {
             plans.sort_by_key(|plan| plan.conditions.len());
             for index in (0..plans.len()).rev() {
                 let plan = plans.remove(index);
-                if self.meter.is_stopped() || self.uncovered(face, plans, ratio).is_some() {
+                if self.uncovered(face, plans, ratio).is_some() {
                     plans.insert(index, plan);
                 }
             }

@@ -1,7 +1,7 @@
 //! The order of the attempts, and the judge's word on what they find.
 
 use std::rc::Rc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use lowball_exact::{Bindings, Ratio, Real};
 use lowball_model::Limits;
@@ -30,14 +30,23 @@ const FINE_GRIDS: [u32; 24] =
     [3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 18, 20, 24, 30, 40, 60, 100, 150, 250, 500];
 /// The work allowed for one pass through the stages. One stage may take a fifth of it.
 const WORK: u64 = 350_000_000;
-/// The time that the judge has for the best strategy once a limit is reached, and the most that it ever has.
+/// The time that the judge has for the best strategy once a limit is reached.
 const GRACE: Duration = Duration::from_millis(120);
-const JUDGE_TIME: Duration = Duration::from_secs(2);
+/// The time that the judge has in all. One stage may take half of it.
+const JUDGE_TIME: Duration = Duration::from_secs(3);
 
 pub fn best(rules: &Rules, to_beat: &Ratio, limits: &Limits) -> Option<Poured> {
     let plans = vec![Vec::new(); rules.grades.len()];
-    let mut hunt =
-        Hunt { rules, to_beat, limits, plans, theta: rules.irrational().cloned(), leader: None, poured: None };
+    let mut hunt = Hunt {
+        rules,
+        to_beat,
+        limits,
+        plans,
+        theta: rules.irrational().cloned(),
+        judge_time: JUDGE_TIME,
+        leader: None,
+        poured: None,
+    };
     let floor = to_beat.to_f64().max(1.0);
     hunt.sweep(floor, WORK);
     // A strategy that falls short on the coarse grids may pass on a fine one.
@@ -73,17 +82,23 @@ struct Hunt<'a> {
     plans: Vec<Vec<Rc<Plan>>>,
     /// The irrational number that amounts may involve.
     theta: Option<Real>,
+    /// What is left of the judge's time.
+    judge_time: Duration,
     /// The best strategy that the judge has not refused.
     leader: Option<Found>,
     poured: Option<Poured>,
 }
 
 impl Hunt<'_> {
+    fn is_over(&self) -> bool {
+        self.judge_time.is_zero() || self.limits.check().is_err()
+    }
+
     fn sweep(&mut self, floor: f64, work: u64) {
         let (rules, mut left) = (self.rules, work);
         for (steps, choices) in STAGES {
             for grade in (0..rules.grades.len()).rev().filter(|grade| rules.takers(*grade).len() > 1) {
-                if left == 0 || self.limits.check().is_err() {
+                if left == 0 || self.is_over() {
                     return;
                 }
                 let grid = Grid { rules, steps };
@@ -119,7 +134,7 @@ impl Hunt<'_> {
 
     /// Tries the leader with its constants shifted to nearby values, and returns the work done.
     fn shift(&mut self, near: &dyn Fn(f64) -> Vec<f64>, work: u64) -> u64 {
-        let Some(leader) = self.leader.as_ref().filter(|_| work > 0 && self.limits.check().is_ok()) else { return 0 };
+        let Some(leader) = self.leader.as_ref().filter(|_| work > 0 && !self.is_over()) else { return 0 };
         let plans = leader.cover.iter().flat_map(|(_, plans)| plans);
         let moves: Vec<_> = plans.flat_map(|plan| plan.endgame.moves()).collect();
         let menu = Menu::near(self.rules, near, leader.choices, &moves);
@@ -141,7 +156,8 @@ impl Hunt<'_> {
                 found.push(Found { ratio, grade, choices, surface, cover });
             }
         }
-        let (work, limits) = (stage.meter.work, self.limits.clone().with_time(JUDGE_TIME).with_grace(GRACE));
+        let (work, start) = (stage.meter.work, Instant::now());
+        let limits = self.limits.clone().with_time(self.judge_time.min(JUDGE_TIME / 2)).with_grace(GRACE);
         for found in found.into_iter().rev().take_while(|_| limits.check().is_ok()) {
             if found.ratio > self.to_beat.to_f64() + GAIN / 2.0 {
                 let Some(poured) = lift(self.rules, self.theta.as_ref(), &found, &limits) else { continue };
@@ -152,6 +168,7 @@ impl Hunt<'_> {
             self.leader = Some(found);
             break;
         }
+        self.judge_time = self.judge_time.saturating_sub(start.elapsed());
         work
     }
 }
@@ -168,7 +185,7 @@ fn lift(rules: &Rules, theta: Option<&Real>, found: &Found, limits: &Limits) -> 
     let exact =
         numbers::ratio(found.ratio, theta).filter(|exact| exact.is_rational() || theta.is_some() || found.is_short());
     exact.into_iter().chain(below).find_map(|claim| {
-        let proof = writer.proof(found.grade, &found.cover, &claim);
+        let proof = writer.proof(found.grade, &found.cover, &claim, limits)?;
         let poured = judged(&proof, &claim)?;
         // The conditions of a plan suffice but are not necessary, so the proof may force more than it claims.
         match poured.ratio.finite() {

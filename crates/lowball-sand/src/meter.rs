@@ -15,14 +15,10 @@ impl<'a> Meter<'a> {
         Self { work: 0, allowed, next_check: 0, limits }
     }
 
-    pub fn is_stopped(&self) -> bool {
-        self.limits.check().is_err()
-    }
-
     pub fn is_spent(&mut self) -> bool {
         if self.work >= self.next_check {
             self.next_check = self.work + 100_000;
-            if self.is_stopped() {
+            if self.limits.check().is_err() {
                 self.allowed = 0;
             }
         }

@@ -1,7 +1,7 @@
 //! Writes a strategy in floats as a written adversary in exact numbers.
 
 use lowball_exact::Real;
-use lowball_model::Reply;
+use lowball_model::{Limits, Reply};
 
 use crate::cell::Cell;
 use crate::cover::Cover;
@@ -39,22 +39,23 @@ impl<'a> Writer<'a> {
     }
 
     /// A stream of the grade up to the cover's faces, and on each the first plan that forces the claim.
-    pub fn proof(&self, grade: usize, cover: &Cover, claim: &Real) -> String {
+    pub fn proof(&self, grade: usize, cover: &Cover, claim: &Real, limits: &Limits) -> Option<String> {
         let mut lines = Vec::new();
         for (face, plans) in cover {
             let on_face = Self { zero: face.equation, ..*self };
             let guarded = plans.iter().map(|plan| {
+                limits.check().ok()?;
                 let moves = on_face.endgame(&plan.endgame, &mut Position::new(self.rules, Some(grade)));
-                (on_face.guard(plan, &face.cell, claim), moves)
+                Some((on_face.guard(plan, &face.cell, claim), moves))
             });
-            let chosen = choice(guarded.collect());
+            let chosen = choice(guarded.collect::<Option<_>>()?);
             let is_used = |machine: &usize| chosen.iter().any(|line| line.contains(&format!("x{machine}")));
             let mut body: Lines = (1..=MACHINES).filter(is_used).map(|i| format!("let x{i} = L{i}")).collect();
             body.extend(chosen);
             let level = self.number(face.level);
             lines.extend(match face.machine {
                 None if cover.len() == 1 => {
-                    return [vec![format!("sand {}", self.graded(level, grade))], body].concat().join("\n");
+                    return Some([vec![format!("sand {}", self.graded(level, grade))], body].concat().join("\n"));
                 }
                 None => block(&format!("until sent = {level}"), body),
                 Some(machine) => block(&format!("until L{} = {level}", machine + 1), body),
@@ -62,7 +63,7 @@ impl<'a> Writer<'a> {
         }
         let named =
             if self.rules.grades.len() > 1 { format!(" grade {}", self.rules.grades[grade]) } else { "".into() };
-        format!("stream{named}\n{}", lines.join("\n"))
+        Some(format!("stream{named}\n{}", lines.join("\n")))
     }
 
     /// The plan's conditions, without those that the others imply in the cell.
