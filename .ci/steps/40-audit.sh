@@ -4,6 +4,6 @@ set -euo pipefail
 source .ci/common.sh
 install_packages z3
 
-cargo test --workspace --test against_brute_force --test audit --test audit_docs --test verdicts -- --ignored
+cargo test --workspace --test against_brute_force --test audit --test audit_docs --test solve --test verdicts -- --ignored
 "$LOWBALL" audit --all
 scripts/rebuild_catalogue.py

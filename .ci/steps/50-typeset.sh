@@ -46,7 +46,11 @@ compile plot
 "$LOWBALL" plot "${inputs[@]}" | rsvg-convert -o plot.png
 "$LOWBALL" report "${inputs[@]}" -o report.html
 
-for file in "$root"/results/note.tex "$root"/results/gaps/*.tex; do
+"$LOWBALL" solve 'P2|GoS,T1=1/3|sum max(L,1)' -o rules >/dev/null
+"$LOWBALL" solve 'P2|sum,buffer|Cmax' -o sand >/dev/null
+"$LOWBALL" solve 'P2|sum|Cmax' -o cells >/dev/null
+
+for file in {rules,sand,cells}/note.tex "$root"/results/note.tex "$root"/results/gaps/*.tex; do
   cp "$file" result.tex
   compile result
 done

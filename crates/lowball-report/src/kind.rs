@@ -29,6 +29,7 @@ pub enum Kind {
     CatalogueAudit,
     List,
     Folder,
+    SolveProgress,
 }
 
 impl Kind {
@@ -43,6 +44,7 @@ impl Kind {
             Some(Table::FORMAT) => Self::Table,
             Some("lowball-sweep") => Self::Sweep,
             Some("lowball-sweep-point") => Self::SweepPoint,
+            Some("lowball-solve") => Self::SolveProgress,
             Some("lowball-audit") => Self::Audit,
             Some("lowball-catalogue") => Self::CatalogueAudit,
             Some(other) => {
@@ -84,6 +86,7 @@ impl Kind {
             Self::CatalogueEntry => ("an entry of the catalogue", "check"),
             Self::Sweep => ("the result of a sweep", "table"),
             Self::SweepPoint => ("the record from which a sweep resumes", ""),
+            Self::SolveProgress => ("the record from which `solve` resumes", ""),
             Self::Audit => ("the audit of a paper", "table"),
             Self::CatalogueAudit => ("the summary of `audit --all`, which holds no certificates", ""),
             Self::List => ("a list of results", "table"),

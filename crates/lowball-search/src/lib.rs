@@ -50,7 +50,7 @@ pub fn search(model: &Model, options: &Options) -> Result<Outcome, InputError> {
     if options.grid.is_none() && options.checkpoint.is_none() && options.team.is_none() {
         return ladder::climb(model, options);
     }
-    Ok(run::on_grid(model, fixed_grid(model, options)?, options, None)?)
+    Ok(run::on_grid(model, fixed_grid(model, options)?, options, options.to_beat.as_ref())?)
 }
 
 /// Works as a member of the [`Team`] of a search with the same model, grid and total, until the inbox is closed.

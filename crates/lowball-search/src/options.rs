@@ -23,6 +23,8 @@ pub struct Options {
     pub max_total: Option<Real>,
     /// Ask only whether this ratio can be forced.
     pub target: Option<Ratio>,
+    /// On one `grid` and without a `target`, count only a strategy that forces more than this.
+    pub to_beat: Option<Ratio>,
     /// What cuts the search short.
     pub limits: Limits,
     /// The number of threads; 0 means as many as rayon's current pool has. The value found never depends on it.
@@ -46,6 +48,7 @@ impl Default for Options {
             effort: Duration::from_secs(3),
             max_total: None,
             target: None,
+            to_beat: None,
             limits: Limits::default(),
             threads: 0,
             shorten: true,

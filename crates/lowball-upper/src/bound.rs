@@ -32,11 +32,17 @@ impl UpperBound {
         let mut best = synthesise(model, grid, limits).map(|table| Self::Table(table.into()));
         for algorithm in Algorithm::all_built_in() {
             let so_far = best.as_ref().ok().and_then(Self::ratio).unwrap_or(Ratio::Infinite);
-            if let Some(theorem) = improve_on(&Statement::new(model.to_spec(), algorithm), so_far, limits) {
+            if let Some(theorem) = improve_on(&Statement::new(model.to_spec(), algorithm), so_far, true, limits) {
                 best = Ok(Self::Rules(theorem.into()));
             }
         }
         best
+    }
+
+    /// The least ratio that can be proved for an algorithm, if it fits the model and that is below `to_beat`.
+    pub fn of_rules(model: &Model, algorithm: Algorithm, to_beat: Ratio, limits: &Limits) -> Option<Self> {
+        improve_on(&Statement::new(model.to_spec(), algorithm), to_beat, false, limits)
+            .map(|theorem| Self::Rules(theorem.into()))
     }
 
     /// Reads and checks a certificate in one of the [`UpperBound::FORMATS`].

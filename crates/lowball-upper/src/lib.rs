@@ -22,4 +22,4 @@ pub use bound::UpperBound;
 pub use invariant::{Counterexample, Verdict, prove};
 pub use lowball_check::invariant::{Statement, Theorem};
 pub use lowball_check::table::Table;
-pub use table::{NoBound, synthesise};
+pub use table::{NoBound, default_grid, synthesise};

@@ -46,7 +46,7 @@ struct Sheet {
 }
 
 /// A grid that takes a second or two, and that the promises lie on if one near it does.
-fn default_grid(model: &Model) -> u32 {
+pub fn default_grid(model: &Model) -> u32 {
     let size = &model.promises().max_size;
     let span = match max_total(model).filter(|_| !model.objective().has_unit()) {
         Some(total) => size.min(&total) + &total,

@@ -98,6 +98,7 @@ fn hard_lines() -> Vec<String> {
         "attack --objective makespan --machines 20 --grid 12 --algorithm list-scheduling",
         "attack --objective makespan --command 'sleep 100' --reply-timeout 100",
         "attack --objective makespan --command 'sleep 100' --reply-timeout 100 --items 1,1",
+        "solve --objective makespan --machines 5 --effort 1h",
         "upper --objective makespan --machines 5 --algorithm list-scheduling --claim 9/5",
         "refine --objective makespan --machines 5 --grid 120 --effort 100",
         "sweep --objective makespan --machines 4 --optimum 1 --over largest=1/2,1 --grid 200",

@@ -72,6 +72,13 @@ pub struct Limits {
 struct Shared {
     cancelled: AtomicBool,
     out_of_memory: AtomicBool,
+    parent: Option<Arc<Shared>>,
+}
+
+impl Shared {
+    fn is_set(&self, flag: fn(&Self) -> &AtomicBool) -> bool {
+        flag(self).load(Ordering::Relaxed) || self.parent.as_ref().is_some_and(|parent| parent.is_set(flag))
+    }
 }
 
 impl Limits {
@@ -94,6 +101,11 @@ impl Limits {
     pub fn with_grace(mut self, time: Duration) -> Self {
         self.grace = Instant::now().checked_add(time);
         self
+    }
+
+    /// Limits that end when these do, and that can also be cancelled by themselves.
+    pub fn child(&self) -> Self {
+        Self { shared: Arc::new(Shared { parent: Some(self.shared.clone()), ..Shared::default() }), ..self.clone() }
     }
 
     /// The time left, if there is a deadline.
@@ -122,9 +134,9 @@ impl Limits {
 
     /// An error once the time is up or the computation is cancelled. Its own memory is for the caller to count.
     pub fn check(&self) -> Result<(), Stop> {
-        let stop = if self.shared.cancelled.load(Ordering::Relaxed) {
+        let stop = if self.shared.is_set(|shared| &shared.cancelled) {
             Stop::Cancelled
-        } else if self.shared.out_of_memory.load(Ordering::Relaxed) {
+        } else if self.shared.is_set(|shared| &shared.out_of_memory) {
             Stop::Memory
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Stop::Time

@@ -3,6 +3,7 @@
 mod build;
 mod describe;
 mod keys;
+mod notation;
 mod validate;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use lowball_check::lower::Proof;
-use lowball_exact::Real;
+use lowball_exact::{Ratio, Real};
 use lowball_model::{InputError, Limits, ModelSpec, Stop};
 use lowball_search::search;
 use rayon::iter::{ParallelBridge, ParallelIterator};
@@ -35,6 +35,8 @@ pub struct Options {
     pub free: Vec<String>,
     /// The most time spent on grids that were not asked for. Running out of it is a normal end.
     pub effort: Duration,
+    /// A tree that does not beat this keeps its sizes, which spares the exact work.
+    pub to_beat: Option<Ratio>,
     /// What cuts the work short.
     pub limits: Limits,
     /// Whether to use rayon's current pool. It is on by default.
@@ -45,8 +47,8 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        let (free, limits) = Default::default();
-        Self { free, effort: Duration::from_secs(15), limits, parallel: true, progress: Arc::new(|_, _| ()) }
+        let (free, to_beat, limits) = Default::default();
+        Self { free, to_beat, effort: Duration::from_secs(15), limits, parallel: true, progress: Arc::new(|_, _| ()) }
     }
 }
 
@@ -179,7 +181,8 @@ impl Harvest {
 
     fn finish(self, space: &Space, options: &Options) -> Result<Outcome, InputError> {
         let (mut best, late) = (self.unrefined, options.limits.clone().with_grace(GRACE));
-        for candidate in self.candidates {
+        let known = options.to_beat.as_ref().map_or(0.0, Ratio::to_f64);
+        for candidate in self.candidates.into_iter().filter(|candidate| candidate.summit.ratio > known + 1e-10) {
             let to_beat = best.as_ref().map_or(0.0, |best| best.proof.ratio().to_f64());
             let is_exact = best.as_ref().is_some_and(|best| best.exactness == Exactness::Exact);
             if candidate.summit.ratio > to_beat + if is_exact { 1e-9 } else { -1e-9 } {

@@ -19,27 +19,37 @@ const MAX_POSITIONS: usize = 50_000;
 /// More positions than this in which the adversary stops are called "every other case".
 const LISTED_STOPS: usize = 3;
 
-pub fn theorem(proof: &Proof, depth: usize) -> Result<Fragment, Unfit> {
-    let (model, n) = (proof.model(), &Notation::new(Style::Latex));
-    let title: String = proof.certificate().title.iter().map(|title| format!("[{{{}}}]", n.text(title))).collect();
-    let claim = format!("{}\n{}", problem(model, n), conclusion(proof.ratio(), n));
-    let in_claim = n.definitions();
+pub const PREAMBLE: &str = "\\usepackage{amsmath,amsthm}\n\\newtheorem{theorem}{Theorem}";
 
-    let mut writer = Writer { proof, n, depth, positions: 0, text: String::new() };
+pub fn theorem(proof: &Proof, depth: usize) -> Result<Fragment, Unfit> {
+    let n = &Notation::new(Style::Latex);
+    let title: String = proof.certificate().title.iter().map(|title| format!("[{{{}}}]", n.text(title))).collect();
+    let claim = statement(&title, &format!("{}\n{}", problem(proof.model(), n), conclusion(proof.ratio(), n)), n);
+    let heading = if depth < proof.depth() as usize { "[Opening of the proof]" } else { "" };
+    Ok(Fragment { preamble: PREAMBLE, body: claim + &cases(proof, depth, heading, n)? })
+}
+
+fn here(definitions: &[String]) -> String {
+    definitions.iter().map(|text| format!("\nHere {text}")).collect()
+}
+
+/// The theorem environment, with the symbols that the claim has brought in.
+pub fn statement(title: &str, claim: &str, n: &Notation) -> String {
+    format!("\\begin{{theorem}}{title}\\sloppy\n{claim}{}\n\\end{{theorem}}\n", here(&n.definitions()))
+}
+
+/// The proof environment.
+pub fn cases(proof: &Proof, depth: usize, heading: &str, n: &Notation) -> Result<String, Unfit> {
+    let (known, mut writer) = (n.definitions().len(), Writer { proof, n, depth, positions: 0, text: String::new() });
     let start = writer.split(vec![proof.start()])?;
     writer.text += "The adversary ";
     start.groups.into_iter().try_for_each(|group| writer.case(group, ""))?;
-
-    let here = |definitions: &[String]| definitions.iter().map(|text| format!("\nHere {text}")).collect::<String>();
-    let (in_proof, in_claim) = (here(&n.definitions()[in_claim.len()..]), here(&in_claim));
-    let heading = if depth < proof.depth() as usize { "[Opening of the proof]" } else { "" };
-    let body = format!(
-        "\\begin{{theorem}}{title}\\sloppy\n{claim}{in_claim}\n\\end{{theorem}}\n\
-         \\begin{{proof}}{heading}\\sloppy\\lineskiplimit=2pt\\lineskip=2pt\n{}{in_proof}\n\n{}\n\\end{{proof}}\n",
-        conventions(model),
+    Ok(format!(
+        "\\begin{{proof}}{heading}\\sloppy\\lineskiplimit=2pt\\lineskip=2pt\n{}{}\n\n{}\n\\end{{proof}}\n",
+        conventions(proof.model()),
+        here(&n.definitions()[known..]),
         writer.text.trim_end()
-    );
-    Ok(Fragment { preamble: "\\usepackage{amsmath,amsthm}\n\\newtheorem{theorem}{Theorem}", body })
+    ))
 }
 
 fn conventions(model: &Model) -> String {

@@ -2,7 +2,7 @@
 
 mod draw;
 pub(crate) mod html;
-mod latex;
+pub(crate) mod latex;
 mod layout;
 mod limit;
 mod text;

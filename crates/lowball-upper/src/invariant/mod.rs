@@ -119,9 +119,11 @@ fn decide(statement: &Statement, system: &System, claim: &Expr, limits: &Limits)
     Ok(found.map_or(Verdict::Undecided(reason), |found| Verdict::Refuted(found.into())))
 }
 
-/// A proof of a ratio below `bound`, if one is found quickly. A rule file that does not fit the model has none.
-pub(crate) fn improve_on(statement: &Statement, bound: Ratio, limits: &Limits) -> Option<Theorem> {
-    least_provable(statement, &System::new(statement, Some(weights)).ok()?, &DETAILS[..2], bound, limits).ok()?
+/// A proof of a ratio below `bound`. A rule file that does not fit the model has none. A `quick` attempt leaves out the
+/// finest kind of invariant.
+pub(crate) fn improve_on(statement: &Statement, bound: Ratio, quick: bool, limits: &Limits) -> Option<Theorem> {
+    let details = &DETAILS[..DETAILS.len() - usize::from(quick)];
+    least_provable(statement, &System::new(statement, Some(weights)).ok()?, details, bound, limits).ok()?
 }
 
 /// Tries finer invariants until one meets the worst input on a grid. Only a ratio below `least` counts.

@@ -62,6 +62,11 @@ impl Upper {
 
     /// What it says, after a first word such as "Proved".
     pub(crate) fn text(&self, verdict: &str) -> String {
+        self.claim(verdict).replacen('\n', &format!("\nModel: {}\n", self.proof.model_flags()), 1)
+    }
+
+    /// The same without the model.
+    pub(crate) fn claim(&self, verdict: &str) -> String {
         let (mut subject, mut method) = ("an algorithm".to_owned(), String::new());
         if let UpperBound::Rules(theorem) = &self.proof {
             let statement = theorem.statement();
@@ -73,7 +78,7 @@ impl Upper {
             method = format!("Proof: a checked table of the loads that it keeps to, on grid {}.", table.grid());
         }
         let ratio = self.proof.ratio().map_or(self.ratio.clone(), |ratio| upper_text(&ratio));
-        let (inputs, model) = (self.proof.inputs_text(), self.proof.model_flags());
-        format!("{verdict}: {subject} has a ratio of at most {ratio}, for {inputs}.\nModel: {model}\n{method}\n")
+        let inputs = self.proof.inputs_text();
+        format!("{verdict}: {subject} has a ratio of at most {ratio}, for {inputs}.\n{method}\n")
     }
 }

@@ -13,6 +13,7 @@ pub mod refine;
 pub mod report;
 pub mod search;
 pub mod show;
+pub mod solve;
 pub mod sweep;
 pub mod table;
 pub mod upper;
@@ -28,6 +29,7 @@ use crate::context::Context;
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each request describes itself, and that text is its help")]
 pub enum Command {
+    Solve(solve::Request),
     Search(search::Request),
     Check(check::Request),
     Opt(opt::Request),
@@ -47,6 +49,7 @@ impl Command {
     /// Runs the request, and gives what it finds as JSON.
     pub fn run(&self, context: &Context) -> Result<Answer<Value>, Failure> {
         match self {
+            Self::Solve(request) => request.run(context).map(untyped),
             Self::Search(request) => request.run(context).map(untyped),
             Self::Check(request) => request.run(context).map(untyped),
             Self::Opt(request) => request.run(context).map(untyped),

@@ -19,7 +19,7 @@ use crate::answer::Failure;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ModelInput {
-    /// A model file, a built-in name, or a certificate or written adversary whose model is meant.
+    /// A form such as `P2|sum|Cmax`, a model file, a built-in name, or a certificate or written adversary whose model is meant.
     pub source: Option<PathBuf>,
     /// The model if there is no source.
     pub spec: ModelSpec,
@@ -49,7 +49,7 @@ impl ModelInput {
     }
 
     pub(crate) fn load(&self) -> Result<Option<Input>, InputError> {
-        let Some(path) = &self.source else { return Ok(None) };
+        let Some(path) = self.source.as_ref().filter(|_| self.notation().is_none()) else { return Ok(None) };
         match Input::load(path, Kind::Model) {
             // The flags may state all of the model.
             Err(error) if error.message() == format!("{} is empty", path.display()) => Ok(None),
@@ -58,8 +58,18 @@ impl ModelInput {
     }
 
     pub(crate) fn resolve_from(&self, input: Option<Input>, limits: &Limits) -> Result<ModelSpec, Failure> {
-        let spec = input.map_or_else(|| Ok(self.spec.clone()), |input| model_of(&input, limits))?;
+        let spec = match (input, self.notation()) {
+            (Some(input), _) => model_of(&input, limits)?,
+            (None, Some(text)) => ModelSpec::from_notation(text, &self.flags)?,
+            (None, None) => self.spec.clone(),
+        };
         Ok(self.laid_over(spec)?)
+    }
+
+    /// The source, if it is written like `P2|sum|Cmax`.
+    fn notation(&self) -> Option<&str> {
+        let text = self.source.as_deref().filter(|path| !path.exists())?.to_str()?;
+        ["|", r"\mid", r"\vert"].iter().any(|bar| text.contains(bar)).then_some(text)
     }
 
     pub(crate) fn laid_over(&self, mut spec: ModelSpec) -> Result<ModelSpec, InputError> {
@@ -112,7 +122,7 @@ impl Args for ModelInput {
             .next_help_heading("Model")
             .arg(
                 source.help(
-                    "A TOML model file, a built-in name, a certificate or a written adversary; flags override it",
+                    "A form such as 'P2|sum|Cmax', a model file, a built-in name, a certificate or a written adversary; flags override it",
                 ),
             )
             .args(flags().into_iter().map(key))

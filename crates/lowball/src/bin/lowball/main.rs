@@ -24,6 +24,7 @@ const UNLIMITED: [&str; 6] = ["list", "show", "table", "plot", "report", "comple
 
 const AFTER_HELP: &str = "\
 Examples:
+  lowball solve 'P2|sum|Cmax'
   lowball search --objective extensible --grades 1,2 --largest 2/3 --grid 12 -o proof.json
   lowball check proof.json
 

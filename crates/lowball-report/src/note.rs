@@ -1,0 +1,95 @@
+//! A note for a paper: one theorem with both bounds, and their proofs.
+
+use lowball_algorithm::StoredAlgorithm;
+use lowball_check::lower::Proof;
+use lowball_exact::Ratio;
+use lowball_model::Model;
+use lowball_upper::UpperBound;
+
+use crate::notation::{Notation, Style};
+use crate::show::{latex, proof_size};
+use crate::statement::{conclusion, problem, with_decimal};
+use crate::tex::Fragment;
+
+/// What proves the lower bound of a [`note`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum LowerProof<'a> {
+    /// A checked strategy.
+    Strategy(&'a Proof),
+    /// The file of a written adversary that the judge has accepted.
+    Written(&'a str),
+}
+
+/// A LaTeX document. The bounds must be for this model.
+pub fn note(model: &Model, lower: &Ratio, proof: LowerProof, upper: Option<&UpperBound>) -> String {
+    let n = &Notation::new(Style::Latex);
+    let upper = upper.and_then(|bound| Some((bound.ratio()?, bound)));
+    let claim = match &upper {
+        Some((ratio, _)) if ratio == lower => format!(
+            "The optimal competitive ratio of a deterministic online algorithm is exactly {}.",
+            n.math(with_decimal(lower, n))
+        ),
+        Some((ratio, _)) => format!(
+            "{}\nThere is one whose ratio is at most {}.",
+            conclusion(lower, n),
+            n.math(format!("{} \\le {}", n.ratio(ratio), ratio.decimal_up(4)))
+        ),
+        None => conclusion(lower, n),
+    };
+    let mut body = latex::statement("", &format!("{}\n{claim}", problem(model, n)), n);
+    let heading = "[Proof of the lower bound]";
+    let by_computer = |text: String| format!("\\begin{{proof}}{heading}\n{text}\n\\end{{proof}}\n");
+    body += &match proof {
+        LowerProof::Strategy(proof) => latex::cases(proof, usize::MAX, heading, n).unwrap_or_else(|_| {
+            by_computer(format!(
+                "The adversary's strategy has {}, too many to print. lowball has checked it in exact arithmetic.",
+                proof_size(proof)
+            ))
+        }),
+        LowerProof::Written(text) => by_computer(format!(
+            "The adversary follows this script, in which a stream and sand consist of ever smaller items. lowball has \
+             proved its claim exactly, over every reply of the algorithm and for every value in its range, if it has one.\n{}",
+            listing(text, n)
+        )),
+    };
+    if let Some((_, bound)) = upper {
+        body += &format!("\\begin{{proof}}[Proof of the upper bound]\n{}\n\\end{{proof}}\n", upper_proof(bound, n));
+    }
+    Fragment { preamble: latex::PREAMBLE, body }.finish(true)
+}
+
+fn upper_proof(bound: &UpperBound, n: &Notation) -> String {
+    const INDUCTION: &str = "lowball has checked in exact arithmetic that this set holds the empty schedule, that no \
+        item of any real size leads out of it, and that the ratio is within the bound wherever the input may end in it.";
+    match bound {
+        UpperBound::Rules(theorem) => {
+            let statement = theorem.statement();
+            let name = StoredAlgorithm::with_rules(&statement.algorithm, statement.spec.bindings()).label();
+            format!(
+                "The algorithm is {}, whose rules follow. Its states, together with an offline schedule, stay in a \
+                 union of {} convex sets. {INDUCTION}\n{}",
+                n.text(&name),
+                theorem.regions(),
+                listing(statement.algorithm.text(), n)
+            )
+        }
+        UpperBound::Table(table) => format!(
+            "The algorithm keeps its loads within a set of cells of side $1/{}$, which its certificate lists. {INDUCTION}",
+            table.grid()
+        ),
+        _ => INDUCTION.to_owned(),
+    }
+}
+
+/// A file line by line. Unlike `verbatim`, no text in it can end the listing.
+fn listing(text: &str, n: &Notation) -> String {
+    let line = |line: &str| {
+        let indent = line.len() - line.trim_start().len();
+        format!("\\mbox{{}}{}{}\\par\n", "~".repeat(indent), n.text(line.trim()))
+    };
+    format!(
+        "\\begin{{quote}}\\ttfamily\\small\\raggedright\\parskip=0pt\n{}\\end{{quote}}",
+        text.lines().map(line).collect::<String>()
+    )
+}

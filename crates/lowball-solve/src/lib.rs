@@ -1,0 +1,127 @@
+//! Both bounds on the competitive ratio of a model, with no other setting.
+//!
+//! Every core takes [`Attempt`]s from a schedule that favours the methods that have been paying off. The schedule does
+//! not know how long it may run, so a longer run begins as a shorter one does.
+//!
+//! ```
+//! use lowball_model::ModelSpec;
+//! use lowball_solve::{Options, State, solve};
+//!
+//! let spec = ModelSpec::from_flags("--objective makespan")?;
+//! let solution = solve(&spec, State::default(), &Options::default())?;
+//! assert_eq!(solution.state.optimal_ratio().expect("the bounds meet").to_string(), "3/2");
+//! # Ok::<(), lowball_model::InputError>(())
+//! ```
+
+mod attempt;
+mod folder;
+mod schedule;
+mod state;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use lowball_exact::Ratio;
+use lowball_model::{InputError, Limits, ModelSpec, Stop};
+use parking_lot::Mutex;
+
+pub use self::attempt::Attempt;
+use self::attempt::Problem;
+pub use self::folder::Folder;
+use self::schedule::Schedule;
+pub use self::state::{LowerBound, State};
+
+/// The settings of [`solve`].
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// How long to work unless the bounds meet. Running out of it is a normal end.
+    pub effort: Duration,
+    /// What cuts the work short.
+    pub limits: Limits,
+    /// An upper bound that is known but not proved here. No lower bound above it is sought.
+    pub ceiling: Option<Ratio>,
+    /// Is told of each better bound, by one thread at a time.
+    pub improved: Arc<dyn Fn(&State) + Send + Sync>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { effort: Duration::from_secs(30), limits: Limits::default(), ceiling: None, improved: Arc::new(|_| ()) }
+    }
+}
+
+/// The result of [`solve`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The bounds, and the work behind them.
+    pub state: State,
+    /// What more time would be spent on, the likeliest first.
+    pub next: Vec<Attempt>,
+    /// What cut the work short.
+    pub stop: Option<Stop>,
+}
+
+/// Improves on a state of the same model, on rayon's current pool.
+pub fn solve(spec: &ModelSpec, state: State, options: &Options) -> Result<Solution, InputError> {
+    let problem = Problem::new(spec)?;
+    if !state.is_about(&problem.model) {
+        return Err(InputError::new("the bounds to improve on are for another model"));
+    }
+    let mut schedule = Schedule::new(&problem, state.finished.clone());
+    schedule.narrow(&state, options.ceiling.as_ref());
+    let memory = options.limits.memory() / rayon::current_num_threads();
+    let budget = options.limits.child().with_time(options.effort).with_memory(memory);
+    let work = Work { problem, options, budget, shared: Mutex::new((state, schedule)), refusal: Mutex::default() };
+    rayon::broadcast(|_| work.run());
+
+    let ((state, schedule), stop) = (work.shared.into_inner(), options.limits.check().err());
+    let next = schedule.upcoming();
+    let has_tried_all = !next.iter().any(Attempt::is_for_lower_bound);
+    if state.lower.is_none() && stop.is_none() && has_tried_all {
+        let error = work.refusal.into_inner().unwrap_or_else(|| InputError::new("no grid fits the promises"));
+        let help = "the promises may contradict each other; if not, scale the amounts to simple fractions near 1";
+        return Err(error.about("no input was found").with_help(help));
+    }
+    Ok(Solution { stop: stop.filter(|_| !next.is_empty()), state, next })
+}
+
+struct Work<'a> {
+    problem: Problem,
+    options: &'a Options,
+    budget: Limits,
+    shared: Mutex<(State, Schedule)>,
+    /// Why a grid could not be played, in case none can.
+    refusal: Mutex<Option<InputError>>,
+}
+
+impl Work<'_> {
+    fn run(&self) {
+        while self.budget.check().is_ok() {
+            let mut shared = self.shared.lock();
+            let Some(turn) = shared.1.take() else { return };
+            let known = shared.0.ratios();
+            drop(shared);
+
+            let started = Instant::now();
+            let outcome = self.problem.run(&turn.attempt, known, turn.slice, &self.budget);
+            let mut refusal = self.refusal.lock();
+            *refusal = refusal.take().or(outcome.refusal);
+            drop(refusal);
+
+            let (state, schedule) = &mut *self.shared.lock();
+            let before = state.ratios();
+            let changed = outcome.bound.is_some_and(|bound| state.offer(bound, &turn.attempt));
+            state.finished.extend(outcome.is_finished.then(|| turn.attempt.clone()));
+            schedule.report(turn, started.elapsed(), outcome.is_finished, state.ratios() != before);
+            if changed {
+                (self.options.improved)(state);
+                schedule.narrow(state, self.options.ceiling.as_ref());
+            }
+            if schedule.is_over() {
+                self.budget.cancel();
+            }
+        }
+    }
+}

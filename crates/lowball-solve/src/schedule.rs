@@ -1,0 +1,193 @@
+//! Which attempt comes next.
+//!
+//! Attempts of one method and one total form a *lane*, from cheap to dear. The lanes share the time in proportion to
+//! their weights, and the lane that found the best lower bound weighs more. An attempt gets a slice of time, and if
+//! that is too short it comes again later with a longer one, so one hard grid never holds up the easy ones after it.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::time::Duration;
+
+use lowball_algorithm::Algorithm;
+use lowball_exact::{Ratio, Real};
+use lowball_search::{coarsest_grid, default_max_total};
+use lowball_upper::default_grid;
+
+use crate::attempt::Problem;
+use crate::{Attempt, State};
+
+const FIRST_SLICE: Duration = Duration::from_millis(200);
+/// How much longer the slice of an attempt is each time that it comes again.
+const RETRY_FACTOR: u32 = 4;
+/// How much more the lane with the best lower bound weighs.
+const LEADER_FACTOR: f64 = 2.0;
+/// The first totals, in quarters of the search's default, each with the weight of its lanes.
+const TOTALS: [(u32, f64); 4] = [(2, 1.0), (3, 1.0), (4, 1.0), (6, 0.5)];
+const WIDER_WEIGHT: f64 = 0.5;
+/// The grids of tables in eighths of the default: those that are always tried, and those for a gap that stays open.
+const TABLES: [[u32; 3]; 2] = [[1, 4, 8], [12, 16, 32]];
+const FINEST_GRID: u32 = 2000;
+
+pub(crate) struct Turn {
+    pub attempt: Attempt,
+    pub slice: Duration,
+    lane: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Lower,
+    Upper,
+    /// Upper bounds that are only slightly better, and dear.
+    Polish,
+}
+
+struct Lane {
+    purpose: Purpose,
+    weight: f64,
+    fresh: VecDeque<Attempt>,
+    /// The slice of the next fresh attempt.
+    slice: Duration,
+    retries: BTreeSet<(Duration, Attempt)>,
+    /// Attempts that are still running count with their whole slices.
+    spent: Duration,
+    running: usize,
+    is_closed: bool,
+}
+
+impl Lane {
+    fn peek(&self) -> Option<(Duration, &Attempt)> {
+        let retry = self.retries.first().map(|(slice, attempt)| (*slice, attempt));
+        let fresh = self.fresh.front().map(|attempt| (self.slice, attempt));
+        retry.into_iter().chain(fresh).min_by_key(|(slice, _)| *slice).filter(|_| !self.is_closed)
+    }
+}
+
+pub(crate) struct Schedule {
+    lanes: Vec<Lane>,
+    finished: BTreeSet<Attempt>,
+    /// The grids on which the promises lie are the multiples of this, if there are any.
+    coarsest: Option<u32>,
+    /// The greatest total that has lanes, unless the model or the user has fixed the total.
+    widest: Option<Real>,
+    leader: Option<usize>,
+}
+
+/// Every grid up to 48, and then ever sparser ones with many divisors.
+fn grids() -> impl Iterator<Item = u32> {
+    std::iter::successors(Some(1), |grid| Some(grid + if *grid < 48 { 1 } else { 6 * (1 + grid / 120) }))
+}
+
+impl Schedule {
+    /// The attempts that are already `finished` are left out.
+    pub fn new(Problem { spec, model }: &Problem, finished: BTreeSet<Attempt>) -> Self {
+        let coarsest = coarsest_grid(model).ok();
+        let mut schedule = Self { lanes: Vec::new(), finished, coarsest, widest: None, leader: None };
+        let (stated, usual) = (spec.max_total().ok().flatten(), default_max_total(model));
+        let asked = spec.grid().ok().flatten();
+        let asked = asked.map(|grid| Attempt::Refine { grid, max_total: stated.clone().unwrap_or(usual.clone()) });
+        schedule.add(Purpose::Lower, 1.0, asked);
+        match stated.or(model.greatest_total()) {
+            Some(total) => schedule.add_total(total, 2.0),
+            None => {
+                for (quarters, weight) in TOTALS {
+                    let total = &usual * Real::fraction(quarters, 4);
+                    schedule.widest = Some(total.clone());
+                    schedule.add_total(total, weight);
+                }
+            }
+        }
+
+        schedule.add(Purpose::Lower, 2.0, [Attempt::Sand]);
+
+        let table = |eighths: u32| Attempt::Table { grid: (default_grid(model) * eighths).div_ceil(8) };
+        let rules =
+            Algorithm::all_built_in().into_iter().map(|rules| Attempt::Rules { algorithm: rules.name().into() });
+        // A coarse table comes first, because an algorithm that is seen to do worse needs no proof.
+        let [first, usual @ ..] = TABLES[0].map(table);
+        schedule.add(Purpose::Upper, 2.0, [first].into_iter().chain(rules).chain(usual));
+        schedule.add(Purpose::Polish, 0.25, TABLES[1].map(table));
+        schedule
+    }
+
+    fn add(&mut self, purpose: Purpose, weight: f64, attempts: impl IntoIterator<Item = Attempt>) {
+        let fresh: VecDeque<_> = attempts.into_iter().filter(|attempt| !self.finished.contains(attempt)).collect();
+        // Only a search on a grid has anything to show after a short slice.
+        let is_grid = matches!(fresh.front(), Some(Attempt::Refine { .. } | Attempt::Beat { .. }));
+        let slice = if is_grid { FIRST_SLICE } else { 20 * FIRST_SLICE };
+        let (retries, spent) = Default::default();
+        self.lanes.push(Lane { purpose, weight, fresh, slice, retries, spent, running: 0, is_closed: false });
+    }
+
+    fn add_total(&mut self, total: Real, weight: f64) {
+        let all = grids().take_while(|grid| *grid <= FINEST_GRID);
+        self.add(Purpose::Lower, weight, all.map(|grid| Attempt::Refine { grid, max_total: total.clone() }));
+        let fitting = self.coarsest.into_iter().flat_map(|coarsest| grids().map(move |times| times * coarsest));
+        let fitting: Vec<u32> = fitting.take_while(|grid| *grid <= FINEST_GRID).collect();
+        let beat = |grid| Attempt::Beat { grid, max_total: total.clone() };
+        self.add(Purpose::Lower, weight / 2.0, fitting.into_iter().map(beat));
+    }
+
+    /// The lanes that have an attempt, the most deserving first.
+    fn ranked(&self) -> Vec<usize> {
+        let due = |index: usize| {
+            let lane = &self.lanes[index];
+            let weight = lane.weight * if self.leader == Some(index) { LEADER_FACTOR } else { 1.0 };
+            Some(((lane.spent + lane.peek()?.0 / 16).div_f64(weight), index))
+        };
+        (0..self.lanes.len()).filter_map(due).collect::<BTreeSet<_>>().into_iter().map(|(_, index)| index).collect()
+    }
+
+    pub fn take(&mut self) -> Option<Turn> {
+        let index = *self.ranked().first()?;
+        let lane = &mut self.lanes[index];
+        let (slice, attempt) = lane.peek().map(|(slice, attempt)| (slice, attempt.clone()))?;
+        if !lane.retries.remove(&(slice, attempt.clone())) {
+            lane.fresh.pop_front();
+        }
+        (lane.spent, lane.running) = (lane.spent + slice, lane.running + 1);
+        Some(Turn { attempt, slice, lane: index })
+    }
+
+    pub fn report(&mut self, Turn { attempt, slice, lane: index }: Turn, took: Duration, finished: bool, gained: bool) {
+        let lane = &mut self.lanes[index];
+        (lane.spent, lane.running) = (lane.spent - slice + took, lane.running - 1);
+        if finished {
+            lane.slice = lane.slice.max(2 * took);
+        } else {
+            lane.slice = lane.slice.mul_f64(1.5);
+            lane.retries.insert((RETRY_FACTOR * slice, attempt.clone()));
+        }
+        let (Attempt::Refine { max_total, .. } | Attempt::Beat { max_total, .. }) = attempt else { return };
+        if gained {
+            self.leader = Some(index);
+            // The total widens for as long as the widest one gains.
+            if self.widest.as_ref() == Some(&max_total) && !self.lanes[index].is_closed {
+                let (wider, known) = (max_total * Real::fraction(3, 2), self.lanes.len());
+                self.widest = Some(wider.ceil());
+                self.add_total(wider.ceil(), WIDER_WEIGHT);
+                // New lanes start level with the old, or they would take all the time until they had caught up.
+                let spent = self.lanes[index].spent / 2;
+                self.lanes[known..].iter_mut().for_each(|lane| lane.spent = spent);
+            }
+        }
+    }
+
+    /// Closes the lanes that can no longer help.
+    pub fn narrow(&mut self, state: &State, ceiling: Option<&Ratio>) {
+        let ratios = state.ratios();
+        let is_settled = ratios.lower.as_ref().is_some_and(|lower| *lower >= ratios.upper);
+        let is_at_ceiling = ratios.lower.as_ref().zip(ceiling).is_some_and(|(lower, ceiling)| lower >= ceiling);
+        for lane in &mut self.lanes {
+            lane.is_closed = is_settled || (is_at_ceiling && lane.purpose != Purpose::Upper);
+        }
+    }
+
+    /// Whether nothing that runs or is still to run can help.
+    pub fn is_over(&self) -> bool {
+        self.lanes.iter().all(|lane| lane.is_closed || (lane.running == 0 && lane.peek().is_none()))
+    }
+
+    pub fn upcoming(&self) -> Vec<Attempt> {
+        self.ranked().into_iter().filter_map(|index| Some(self.lanes[index].peek()?.1.clone())).collect()
+    }
+}

@@ -1,0 +1,227 @@
+//! `lowball solve`.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use lowball_audit::{Side, corrected_bounds};
+use lowball_check::file::{is_standard_output, write_atomically};
+use lowball_exact::{Ratio, Real};
+use lowball_model::input::printable;
+use lowball_model::promise::{MAX_SIZE, Promised};
+use lowball_model::{InputError, Model, Promises};
+use lowball_report::{LowerProof, note, proof_size};
+use lowball_solve::{Attempt, Folder, LowerBound, Options, Solution, State, solve};
+use lowball_upper::UpperBound;
+use serde::Serialize;
+
+use crate::answer::bound::{lower_text, strategy_text, upper_text};
+use crate::answer::published::lower_bound_above;
+use crate::answer::{Bound, Comparison, Completion, Failure, Status, Upper, title_line};
+use crate::context::{Context, Event};
+use crate::request::{ModelInput, parse_time};
+
+/// A better bound is saved at once only if the last save is this long ago. The end of the run saves the rest.
+const SAVE_EVERY: Duration = Duration::from_secs(10);
+/// A strategy with more cases is not printed.
+const PRINTED_LEAVES: u64 = 40;
+const NEXT_SHOWN: usize = 2;
+
+/// Both bounds on the competitive ratio of a problem, with no other setting
+#[derive(Clone, Debug, Default, clap::Args)]
+#[non_exhaustive]
+#[command(after_help = "Examples:
+  lowball solve 'P2|sum|Cmax'
+  lowball solve --objective extensible --grades 1,2 --total-of 1=1/3
+  lowball solve --objective makespan --machines 3 --buffer 3 --effort 5m -o three-machines")]
+pub struct Request {
+    /// How long to work unless the bounds meet [default: 30s]
+    #[arg(long, value_name = "TIME", value_parser = parse_time, allow_hyphen_values = true)]
+    pub effort: Option<Duration>,
+    /// Keep the certificates and a LaTeX note in this folder, and resume from it
+    #[arg(short, long, value_name = "DIR")]
+    pub output: Option<PathBuf>,
+    /// The problem
+    #[command(flatten)]
+    pub model: ModelInput,
+}
+
+/// The answer of `solve`.
+pub type Answer = crate::answer::Answer<Found>;
+
+/// Both bounds.
+#[derive(Clone, Debug, Serialize)]
+pub struct Found {
+    /// The bounds with their proofs.
+    #[serde(skip)]
+    pub state: State,
+    /// The lower bound. There is none only if the time ran out first.
+    pub lower: Option<End>,
+    /// The upper bound, if a method covers the model.
+    pub upper: Option<End>,
+    /// Whether the bounds meet, so that the optimal ratio is known.
+    pub tight: bool,
+    model: Model,
+    found_by: Option<Attempt>,
+    next: Vec<Attempt>,
+    /// The LaTeX note.
+    pub note: Option<String>,
+    /// The published bounds for the model.
+    pub published: Option<Comparison>,
+    /// Whether the run ended by itself.
+    #[serde(flatten)]
+    pub completion: Completion,
+}
+
+/// One end of the interval.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct End {
+    /// The ratio.
+    #[serde(flatten)]
+    pub bound: Bound,
+    /// What proves it, for `lowball check`.
+    pub file: Option<String>,
+}
+
+impl Request {
+    /// Works on both bounds until they meet or the effort is spent.
+    pub fn run(&self, context: &Context) -> Result<Answer, Failure> {
+        let spec = self.model.resolve(&context.limits)?;
+        let model = spec.model()?;
+        if self.output.as_deref().is_some_and(is_standard_output) {
+            return Err(InputError::new("-o takes a folder here, and standard output is none").into());
+        }
+        let opened = self.output.as_deref().map(|path| Folder::open(path, &model, &context.limits)).transpose();
+        context.limits.check()?;
+        let (folder, state) = opened?.unzip();
+        let solution = solve(&spec, state.unwrap_or_default(), &self.options(&model, folder.clone(), context))?;
+        let mut answer = answer(model, solution, spec.title())?;
+        if let Some(Err(error)) = folder.map(|folder| save(&mut answer, &folder)) {
+            context.tell(Event::NotWritten(error));
+            answer.status = Status::BadInput;
+        }
+        Ok(answer)
+    }
+
+    fn options(&self, model: &Model, folder: Option<Folder>, context: &Context) -> Options {
+        let mut options = Options::default();
+        (options.effort, options.limits) = (self.effort.unwrap_or(options.effort), context.limits.clone());
+        let mut published = corrected_bounds(model).unwrap_or_default().into_iter();
+        options.ceiling = published.find(|bound| bound.side == Side::Upper && bound.rounded.is_none()).map(|b| b.ratio);
+        context.doing("");
+        let (context, saved) = (context.clone(), Mutex::new(Instant::now()));
+        options.improved = Arc::new(move |state| {
+            let lower = state.lower.as_ref().map_or("1".into(), |lower| lower.ratio().decimal_down(6));
+            let upper = state.upper_ratio().unwrap_or(Ratio::Infinite).decimal_up(6);
+            context.doing(format!("the ratio lies in [{lower}, {upper}]"));
+            if let (Some(folder), Ok(mut saved)) = (&folder, saved.lock())
+                && saved.elapsed() > SAVE_EVERY
+            {
+                folder.save(state).unwrap_or_else(|error| context.tell(Event::Warning(error.to_string())));
+                *saved = Instant::now();
+            }
+        });
+        options
+    }
+}
+
+fn answer(model: Model, Solution { state, next, stop, .. }: Solution, title: Option<&str>) -> Result<Answer, Failure> {
+    let (lower, upper) = (state.lower.as_ref().map(LowerBound::ratio), state.upper_ratio());
+    let crossing = upper.as_ref().and_then(|upper| lower_bound_above(&model, lower, upper));
+    let published = lower.and_then(|lower| Comparison::of(&model, lower));
+
+    let mut text =
+        crossing.clone().unwrap_or_else(|| headline(&model, lower, upper.as_ref())) + ".\n" + &title_line(title);
+    let flags = state.upper.as_ref().map_or_else(|| model.to_string(), UpperBound::model_flags);
+    text += &format!("Model: {flags}\n");
+    text.extend(published.iter().zip(lower).map(|(published, lower)| published.text(lower)));
+    text.extend(stop.map(|stop| format!("Incomplete: {stop} cut the work short.\n")));
+    if let Some(bound) = &state.upper {
+        text += &format!("\n{}", Upper::new(bound.clone()).claim("Upper bound"));
+    } else if next.iter().all(Attempt::is_for_lower_bound) {
+        let is_needed = lower != Some(&Ratio::Infinite);
+        text.extend(is_needed.then_some("\nNone of lowball's methods proved an upper bound for this model.\n"));
+    }
+    text.extend(state.lower.as_ref().map(|lower| lower_section(lower, state.found_by.as_ref())).transpose()?);
+    if !next.is_empty() {
+        let mut shown: Vec<String> = next.iter().map(Attempt::to_string).collect();
+        shown.dedup();
+        shown.truncate(NEXT_SHOWN);
+        text += &format!("\nA longer --effort would next seek {}.\n", shown.join(", and "));
+    }
+
+    let fails = crossing.is_some() || published.as_ref().is_some_and(Comparison::contradicts);
+    let status = if lower.is_none() && !fails { Status::Stopped } else { Status::of(fails, stop) };
+    let found = Found {
+        lower: lower.map(|lower| End { bound: Bound::lower(lower), file: None }),
+        upper: upper.map(|upper| End { bound: Bound::upper(&upper), file: None }),
+        tight: state.optimal_ratio().is_some(),
+        found_by: state.found_by.clone(),
+        completion: stop.into(),
+        note: None,
+        state,
+        model,
+        next,
+        published,
+    };
+    Ok(Answer::new(found, text, status))
+}
+
+fn headline(model: &Model, lower: Option<&Ratio>, upper: Option<&Ratio>) -> String {
+    let range = match (lower, upper) {
+        (None, None) => return "No bound was proved in the time given".into(),
+        (Some(Ratio::Infinite), _) => return "No deterministic algorithm has a finite competitive ratio".into(),
+        (Some(lower), Some(upper)) if lower == upper => format!("exactly {}", lower_text(lower)),
+        (Some(lower), Some(upper)) => format!("at least {} and at most {}", lower_text(lower), upper_text(upper)),
+        (Some(lower), None) => format!("at least {}", lower_text(lower)),
+        (None, Some(upper)) => format!("at most {}", upper_text(upper)),
+    };
+    let sizes = limit_that_matters(model).map(|most| format!(", for sizes up to {most}")).unwrap_or_default();
+    format!("The optimal competitive ratio is {range}{sizes}")
+}
+
+/// The limit on sizes, unless it is the promised largest size, no input can pass it, or it only fixes the scale.
+fn limit_that_matters(model: &Model) -> Option<&Real> {
+    let Promises { largest, max_size, .. } = model.promises();
+    let is_other_amount = |one: &Promised| one.definition.takes.is_amount() && *one.definition != MAX_SIZE;
+    let mut others = model.all_promised().iter().filter(|one| is_other_amount(one) && !one.is_default());
+    let has_scale = model.objective().has_unit() || others.next().is_some();
+    let can_be_passed = model.greatest_total().is_none_or(|total| total > *max_size);
+    (largest.is_none() && has_scale && can_be_passed).then_some(max_size)
+}
+
+fn lower_section(lower: &LowerBound, found_by: Option<&Attempt>) -> Result<String, InputError> {
+    let origin = found_by.map(|attempt| format!(" It is {attempt}.")).unwrap_or_default();
+    let Some(proof) = lower.proof() else {
+        let script = lower.written().unwrap_or_default();
+        let method = match lower.ratio() {
+            Ratio::Infinite => "by z3 for every value in its range, and its claim grows without bound",
+            _ => "by the exact judge, as a limit of ever smaller items",
+        };
+        return Ok(format!("\nLower bound: this adversary is proved {method}.\n\n{script}"));
+    };
+    let strategy = match proof.leaves() {
+        ..=PRINTED_LEAVES => strategy_text(proof)?,
+        _ => format!("The strategy has {}. Keep it with -o, and read it with `lowball show`.\n", proof_size(proof)),
+    };
+    Ok(format!("\nLower bound: proved by a checked certificate.{origin}\n{strategy}"))
+}
+
+fn save(Answer { found, text, .. }: &mut Answer, folder: &Folder) -> Result<(), InputError> {
+    let (state, name) = (&found.state, |path: PathBuf| Some(path.display().to_string()));
+    folder.save(state)?;
+    found.lower.iter_mut().zip(&state.lower).for_each(|(end, lower)| end.file = name(folder.lower_file(lower)));
+    found.upper.iter_mut().for_each(|end| end.file = name(folder.upper_file()));
+    if let Some(lower) = &state.lower {
+        let written = || LowerProof::Written(lower.written().unwrap_or_default());
+        let proof = lower.proof().map_or_else(written, LowerProof::Strategy);
+        let (latex, file) = (note(&found.model, lower.ratio(), proof, state.upper.as_ref()), folder.note_file());
+        write_atomically(&file, |out| out.write_all(latex.as_bytes()))?;
+        found.note = name(file);
+    }
+    let files = [&found.lower, &found.upper].map(|end| end.as_ref().and_then(|end| end.file.as_deref()));
+    let files: Vec<&str> = files.into_iter().chain([found.note.as_deref()]).flatten().collect();
+    text.extend((!files.is_empty()).then(|| format!("\nFiles: {}\n", printable(&files.join(", ")))));
+    Ok(())
+}
