@@ -122,7 +122,7 @@ fn for_all_reports_the_range_that_it_proved() {
     write_proof(&scratch, "two.toml", "range = '0 < a <= 1, 0 < b <= 1'\nclaim = '1 + a*b'");
     scratch.run("check two.toml --set b=1/2 --for-all").expect(0, "Proved by z3 for all 0 < a <= 1, b = 1/2:");
     assert_eq!(scratch.run("check two.toml --set b=1/2 --for-all --json").json()["range"], "0 < a <= 1, b = 1/2");
-    scratch.run("check two.toml --for-all").expect(0, "--machines 2");
+    scratch.run("check two.toml --set b=1/2 --for-all").expect(0, "--machines 2");
 }
 
 #[test]
