@@ -33,6 +33,13 @@ struct View {
     memory: u32,
 }
 
+impl View {
+    /// Faster than `clone`, which takes the elements one by one.
+    fn copied(&self) -> Self {
+        Self { loads: Loads::from_slice(&self.loads), waiting: Bag::from_slice(&self.waiting), memory: self.memory }
+    }
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct State {
     view: View,
@@ -146,7 +153,7 @@ impl<'a> Online<'a> {
     fn explore(&mut self, node: NodeId, item: u32) -> Result<NodeId, InputError> {
         let before = &self.nodes[node as usize].state;
         let Some(progress) = self.promises.send(&before.progress, item as usize) else { return Ok(FORBIDDEN) };
-        let mut state = State { progress, ..before.clone() };
+        let mut state = State { view: before.view.copied(), movable: before.movable.clone(), progress };
         let (reply, memory) =
             self.decide(&state.view, item).map_err(|error| on_input(error, &self.input(node, item)))?;
         let View { loads, waiting, .. } = &mut state.view;
@@ -165,7 +172,7 @@ impl<'a> Online<'a> {
     }
 
     fn decide(&mut self, view: &View, item: u32) -> Result<(Reply, u32), InputError> {
-        let mut key = (view.clone(), item);
+        let mut key = (view.copied(), item);
         key.0.loads.iter_mut().zip(&self.reads_load).filter(|(_, read)| !**read).for_each(|(load, _)| *load = 0);
         if let Some(known) = self.decisions.get(&key) {
             return Ok(*known);
