@@ -86,7 +86,8 @@ fn upper_proof(bound: &UpperBound, n: &Notation) -> String {
 fn listing(text: &str, n: &Notation) -> String {
     let line = |line: &str| {
         let indent = line.len() - line.trim_start().len();
-        format!("\\mbox{{}}{}{}\\par\n", "~".repeat(indent), n.text(line.trim()))
+        let between_quotes: Vec<String> = line.trim().split('"').map(|part| n.text(part)).collect();
+        format!("\\mbox{{}}{}{}\\par\n", "~".repeat(indent), between_quotes.join(r"\char34{}"))
     };
     format!(
         "\\begin{{quote}}\\ttfamily\\small\\raggedright\\parskip=0pt\n{}\\end{{quote}}",
