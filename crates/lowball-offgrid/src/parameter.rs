@@ -163,9 +163,5 @@ pub fn combinations<T: Clone>(lists: impl IntoIterator<Item = Vec<T>>) -> Vec<Ve
 
 /// The keys of a model as text, with its symbols left in and its other parameters replaced by their values.
 pub fn keys_as_text(spec: &ModelSpec, symbols: &[&str]) -> Vec<(&'static str, String)> {
-    let is_fixed = |name: &String| symbols.iter().all(|symbol| canonical_name(symbol) != *name);
-    let fixed = spec.bindings().iter().filter(|(name, _)| is_fixed(name));
-    let fixed = fixed.map(|(name, value)| (name.clone(), Expr::Number(value.clone()))).collect();
-    let resolved = spec.rewritten(|expr| Ok(Some(expr.substitute(&fixed)).filter(|new| new != expr)));
-    resolved.as_ref().unwrap_or(spec).problem()
+    spec.with_values_except(symbols).problem()
 }

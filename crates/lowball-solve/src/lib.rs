@@ -71,8 +71,7 @@ pub fn solve(spec: &ModelSpec, state: State, options: &Options) -> Result<Soluti
     }
     let mut schedule = Schedule::new(&problem, state.finished.clone());
     schedule.narrow(&state, options.ceiling.as_ref());
-    let memory = options.limits.memory() / rayon::current_num_threads();
-    let budget = options.limits.child().with_time(options.effort).with_memory(memory);
+    let budget = options.limits.child().with_time(options.effort).shared_by(rayon::current_num_threads());
     let work = Work { problem, options, budget, shared: Mutex::new((state, schedule)), refusal: Mutex::default() };
     rayon::broadcast(|_| work.run());
 

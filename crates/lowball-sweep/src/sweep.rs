@@ -129,7 +129,7 @@ impl Sweep {
         finished: &(dyn Fn(&Point) + Sync),
     ) -> Result<Vec<Row>, InputError> {
         let sharers = rayon::current_num_threads().min(self.points.len());
-        let limits = limits.clone().with_memory(limits.memory() / sharers);
+        let limits = limits.shared_by(sharers);
         let row = |(index, point): (usize, &Point)| {
             let row = Row::of(point, store, &limits)?;
             finished(point);

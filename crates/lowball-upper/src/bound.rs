@@ -95,7 +95,7 @@ impl UpperBound {
             (Self::Rules(theorem), Ok(size)) => theorem.statement().fixed(&size).to_string(),
             _ => text.to_owned(),
         };
-        let most = spec.get("largest").or(spec.get("max-size"));
+        let most = spec.size_limit();
         (text(spec.get("min-size").unwrap_or("0")), text(most.unwrap_or("1")))
     }
 

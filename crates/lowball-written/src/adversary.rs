@@ -126,7 +126,7 @@ impl Adversary {
         if points.is_empty() {
             return Err(self.family.range.excludes(fixed).into());
         }
-        let each = limits.clone().with_memory(limits.memory() / points.len().min(rayon::current_num_threads()));
+        let each = limits.shared_by(points.len().min(rayon::current_num_threads()));
         let judged = points.par_iter().map(|values| match self.judge_within(values, &each) {
             Err(JudgeError::Undecided(why)) if !values.is_empty() => {
                 Err(JudgeError::Undecided(format!("at {}, {why}", values_text(values))))

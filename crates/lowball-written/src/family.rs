@@ -106,7 +106,7 @@ impl Family {
 
     /// Whether sizes are at most 1 only because the model states no other limit.
     pub fn has_default_size_limit(&self) -> bool {
-        self.model.get("largest").or(self.model.get("max-size")).is_none()
+        self.model.size_limit().is_none()
     }
 
     /// The parameters and the named quantities.

@@ -37,7 +37,7 @@ struct Resolved {
 /// Fails if the solver calls a schedule optimal that the stop's own witness beats.
 fn resolve(certificate: &Certificate, solver: Solver, limits: &Limits) -> Result<Vec<Resolved>, Failure> {
     let model = &certificate.model;
-    let limits = &limits.clone().with_memory(limits.memory() / rayon::current_num_threads());
+    let limits = &limits.shared_by(rayon::current_num_threads());
     let item = |id: &ItemId| &certificate.items[*id as usize];
     let solve = |node: usize, offline: &[Vec<ItemId>]| {
         let unfinished = |stop| format!("{stop} came before the {} had solved every leaf", solver.name());

@@ -131,7 +131,7 @@ impl Trial<'_> {
 
 fn size_limit(family: &Family) -> String {
     let spec = family.expanded_model().unwrap_or_else(|_| family.model.clone());
-    spec.get("largest").or(spec.get("max-size")).unwrap_or("1").to_owned()
+    spec.size_limit().unwrap_or("1").to_owned()
 }
 
 fn witness(at: Bindings, claimed: Real, play: Play) -> Witness {

@@ -6,7 +6,7 @@
 use lowball_exact::polyhedron::{Cone, inner_point};
 use lowball_exact::{Constraint, Expr, Form, Real};
 use lowball_model::objective::Line;
-use lowball_model::promise::{self, Counter, Demand, Promised};
+use lowball_model::promise::{Counter, Demand, Promised};
 use lowball_model::{InputError, Model};
 
 use super::Statement;
@@ -76,11 +76,7 @@ fn sample_model(statement: &Statement, parameters: &[String]) -> Result<Model, O
 
 /// The linear pieces of the objective, unless the model is outside the method.
 fn supported_pieces(statement: &Statement, model: &Model, parameters: &[String]) -> Result<Vec<Vec<Line>>, Obstacle> {
-    let may_vary =
-        |key| promise::named(key).map_or(matches!(key, "grid" | "max-total"), |known| known.takes.is_amount());
-    if let Some((_, name)) =
-        statement.spec.parameters_by_key().find(|(key, name)| !may_vary(key) && parameters.contains(name))
-    {
+    if let Some((_, name)) = statement.spec.structural_parameters().find(|(_, name)| parameters.contains(name)) {
         return Err(unsupported(format_args!("a range of `{name}`, since the machines depend on it")));
     }
     let (objective, count) = (model.objective(), model.machines().len());

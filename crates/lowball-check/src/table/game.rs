@@ -68,9 +68,7 @@ pub struct Game {
 
 /// The most that can be sent, if the promises bound it.
 pub fn max_total(model: &Model) -> Option<Real> {
-    let promises = model.promises();
-    let of_grades = (promises.total_of.len() == model.grades().len()).then(|| promises.total_of.values().sum());
-    promises.total.iter().cloned().chain(of_grades).chain(promises.optimum.iter().map(|x| x + x)).min()
+    model.exact_total().into_iter().chain(model.promises().optimum.iter().map(|x| x + x)).min()
 }
 
 fn refuse_unsupported(model: &Model) -> Result<(), InputError> {

@@ -97,6 +97,11 @@ impl Limits {
         self
     }
 
+    /// The limits of each of this many computations that run side by side and share the memory.
+    pub fn shared_by(&self, computations: usize) -> Self {
+        self.clone().with_memory(self.memory() / computations)
+    }
+
     /// Goes on for this long from now whatever happens. It is the time to write down the best result.
     pub fn with_grace(mut self, time: Duration) -> Self {
         self.grace = Instant::now().checked_add(time);

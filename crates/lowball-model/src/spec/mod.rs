@@ -16,7 +16,7 @@ pub use self::keys::{Flag, flags};
 use crate::Grade;
 use crate::input::list::{join_entries, without_round_brackets};
 use crate::input::{Entry, InputError, Place, expression, split_list, value};
-use crate::promise::{Key, Promised, TOTAL_OF};
+use crate::promise::{self, Key, LARGEST, MAX_SIZE, Promised, TOTAL_OF};
 
 /// The text given for a key, and where a file gave it.
 #[derive(Clone, Debug)]
@@ -151,6 +151,11 @@ impl ModelSpec {
         self.texts().find(|(known, _)| known.0 == key && known.1.is_none()).map(|(_, text)| text)
     }
 
+    /// The text that limits the sizes, unless the default does. The largest size takes the place of `max-size`.
+    pub fn size_limit(&self) -> Option<&str> {
+        self.get(LARGEST.key).or(self.get(MAX_SIZE.key))
+    }
+
     /// The text of each promised total of a grade.
     pub fn totals_of(&self) -> impl Iterator<Item = (Grade, &str)> {
         self.texts().filter(|(key, _)| key.0 == TOTAL_OF.key).filter_map(|(key, text)| Some((key.1?, text)))
@@ -189,6 +194,15 @@ impl ModelSpec {
             }
         }
         Ok(spec)
+    }
+
+    /// The same specification with the values of its parameters written in, except for those of these symbols.
+    pub fn with_values_except(&self, symbols: &[&str]) -> Self {
+        let is_fixed = |name: &String| symbols.iter().all(|symbol| canonical_name(symbol) != *name);
+        let fixed = self.bindings.iter().filter(|(name, _)| is_fixed(name));
+        let fixed = fixed.map(|(name, value)| (name.clone(), Expr::Number(value.clone()))).collect();
+        let resolved = self.rewritten(|expr| Ok(Some(expr.substitute(&fixed)).filter(|new| new != expr)));
+        resolved.unwrap_or_else(|_| self.clone())
     }
 
     /// The texts that [`ModelSpec::model`] evaluates, split just as it splits them. One that does not parse makes the
@@ -237,6 +251,14 @@ impl ModelSpec {
     pub fn parameters_by_key(&self) -> impl Iterator<Item = (&'static str, String)> {
         let names = |part: &str| part.parse::<Expr>().into_iter().flat_map(|part| part.names());
         self.numbers().flat_map(move |(key, parts)| parts.into_iter().flat_map(names).map(move |name| (key.0, name)))
+    }
+
+    /// The uses that change more than a promised amount or a setting of a search, so one model cannot stand for a range.
+    pub fn structural_parameters(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let may_vary = |key: &str| {
+            promise::named(key).map_or(matches!(key, "grid" | "max-total"), |known| known.takes.is_amount())
+        };
+        self.parameters_by_key().filter(move |(key, _)| !may_vary(key))
     }
 
     /// The parameters that a file defines through one that has no value.

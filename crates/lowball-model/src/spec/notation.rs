@@ -130,7 +130,7 @@ impl ModelSpec {
         let grades: BTreeSet<&str> = split_list(self.get("grades").unwrap_or("1")).into_iter().collect();
         let by_grades = (totals.len() == grades.len()).then(|| format!("max({})", totals.join(", ")));
         let limit = self.get("total").map(str::to_owned).or(by_grades).or(by_optimum);
-        match limit.filter(|_| self.get("largest").or(self.get("max-size")).is_none()) {
+        match limit.filter(|_| self.size_limit().is_none()) {
             Some(limit) => self.set("max-size", &limit),
             None => Ok(()),
         }

@@ -118,7 +118,7 @@ impl Harvest {
         let mut settings = lowball_search::Options::default();
         settings.threads = usize::from(parallel || !options.parallel);
         let sharers = if parallel { rayon::current_num_threads() } else { 1 };
-        settings.limits = limits.clone().with_memory(limits.memory() / sharers);
+        settings.limits = limits.shared_by(sharers);
         let grow = |seed: Seed| {
             let mut settings = settings.clone();
             (settings.grid, settings.max_total) = (Some(seed.grid), seed.max_total);

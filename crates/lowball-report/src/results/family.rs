@@ -48,10 +48,7 @@ impl Family {
     /// The model in a few words, without the parameter's value.
     pub fn name(&self, rows: &[Row], n: &Notation) -> String {
         let symbol = lowball_exact::canonical_name(&self.symbol);
-        let fixed = self.spec.bindings().iter().filter(|(name, _)| **name != symbol);
-        let fixed = fixed.map(|(name, value)| (name.clone(), Expr::Number(value.clone()))).collect();
-        let spec = self.spec.rewritten(|expr| Ok(Some(expr.substitute(&fixed)).filter(|new| new != expr)));
-        let spec = spec.as_ref().unwrap_or(&self.spec);
+        let spec = self.spec.with_values_except(&[&self.symbol]);
         let varying = |key: &str| {
             let (_, text) = spec.texts().find(|(own, _)| own.to_string() == key)?;
             let parts = if text.parse::<Expr>().is_ok() { vec![text] } else { split_list(text) };

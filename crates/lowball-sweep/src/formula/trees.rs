@@ -35,8 +35,7 @@ impl Family<'_> {
     pub(super) fn trees(&self, sweep: &Sweep, rows: &[Row], limits: &Limits) -> Vec<Tree> {
         let spacing = (&self.range.1 - &self.range.0).to_f64() / (rows.len() - 1) as f64;
         let mut options = Options::default();
-        (options.threads, options.limits) =
-            (1, limits.clone().with_memory(limits.memory() / rayon::current_num_threads()));
+        (options.threads, options.limits) = (1, limits.shared_by(rayon::current_num_threads()));
         let coarse = self.coarse_games(sweep).into_par_iter().filter_map(|seed| {
             let mut options = options.clone();
             (options.grid, options.max_total) = (Some(seed.grid), seed.max_total);

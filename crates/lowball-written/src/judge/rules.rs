@@ -6,7 +6,7 @@ use lowball_exact::symbolic::{Condition, Term};
 use lowball_exact::{Bindings, Expr};
 use lowball_model::InputError;
 use lowball_model::input::{entries, expression};
-use lowball_model::promise::{self, Breach, Demands, LARGEST, MAX_SIZE, Promised};
+use lowball_model::promise::{Breach, Demands, LARGEST, MAX_SIZE, Promised};
 
 use super::{Halt, Judge, State};
 use crate::region::Region;
@@ -27,10 +27,8 @@ pub(crate) fn check_structure(family: &Family, fixed: &Bindings) -> Result<(), I
             known.insert(quantity.name.clone(), value);
         }
     }
-    let may_vary = |key| {
-        promise::named(key).map_or(matches!(key, "speeds" | "grid" | "max-total"), |known| known.takes.is_amount())
-    };
-    match family.model.parameters_by_key().find(|(key, name)| !may_vary(key) && !known.contains_key(name)) {
+    // The judge keeps the speeds open too.
+    match family.model.structural_parameters().find(|(key, name)| *key != "speeds" && !known.contains_key(name)) {
         Some((key, name)) => {
             Err(InputError::new(format!("`{key}` takes whole numbers, so `{name}` cannot run over a range"))
                 .with_help("fix the parameter with --set"))

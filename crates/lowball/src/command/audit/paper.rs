@@ -35,7 +35,7 @@ pub fn audit(
     context: &Context,
 ) -> Result<Answer<PaperAudit>, InputError> {
     let (limits, step) = (&context.limits, context.counting("", paper.claims.len()));
-    let each = limits.clone().with_memory(limits.memory() / rayon::current_num_threads());
+    let each = limits.shared_by(rayon::current_num_threads());
     let audited = paper.claims.par_iter().with_max_len(1).map(|claim| claim.audit(&each)).inspect(|_| step(""));
     let (mut reports, mut stop) = (Vec::new(), None);
     for result in audited.collect::<Vec<_>>() {

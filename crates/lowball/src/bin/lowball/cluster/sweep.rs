@@ -59,7 +59,7 @@ impl Report {
 
 pub(super) fn serve(inbox: Receiver<Vec<u8>>, reply: &(dyn Fn(Vec<u8>) + Sync), limits: &Limits) {
     let inbox = Mutex::new(inbox);
-    let limits = limits.clone().with_memory(limits.memory() / rayon::current_num_threads());
+    let limits = limits.shared_by(rayon::current_num_threads());
     let next = |request: Request| {
         reply(message(&request));
         serde_json::from_slice::<(usize, Task)>(&inbox.lock().ok()?.recv().ok()?).ok()
