@@ -178,6 +178,7 @@ fn what_has_two_readings_is_refused() {
         ("opt --objective makespan --items '(3, 2, 2)'", "not one item"),
         ("sweep --objective makespan --over largest=.25...75:.25", "or at 0.75"),
         ("search --objective makespan --set largest=1/2", "use --largest"),
+        ("solve --objective makespan --set largest=1/2", "use --largest"),
         ("search makespan-3-decreasing --set m=4", "does not use it"),
         ("attack --objective makespan --algorithm list-scheduling --set machines=3", "use --machines"),
     ] {

@@ -87,7 +87,7 @@ pub struct End {
 impl Request {
     /// Works on both bounds until they meet or the effort is spent.
     pub fn run(&self, context: &Context) -> Result<Answer, Failure> {
-        let spec = self.model.resolve(&context.limits)?;
+        let spec = self.model.problem(&context.limits)?;
         let model = spec.model()?;
         if self.output.as_deref().is_some_and(is_standard_output) {
             return Err(InputError::new("-o takes a folder here, and standard output is none").into());
