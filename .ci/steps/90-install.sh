@@ -9,6 +9,8 @@ build=(--locked --debug --target-dir "$PWD/target/install" --config profile.dev.
   --config profile.dev.package.lowball-search.opt-level=0 --config profile.dev.package.lowball-upper.opt-level=0
   --config profile.dev.package.lowball-check.opt-level=0 --config profile.dev.package.lowball-sand.opt-level=0 --quiet)
 
+# Cargo takes our own crates from an earlier commit's run for fresh. The dependencies may stay.
+rm -rf target/install/debug/.fingerprint/lowball*
 cargo install lowball --git "file://$PWD" --rev "$(git rev-parse HEAD)" --root "$work/from-git" "${build[@]}"
 
 # As git checks out on Windows.
